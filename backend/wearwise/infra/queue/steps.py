@@ -6,11 +6,13 @@ idle workers take steps from the front. It does whatever they leave or lose, so 
 """
 
 import hashlib
+import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
@@ -19,6 +21,7 @@ from wearwise.common.collector import collecting_seldom
 from wearwise.common.edition import edition
 from wearwise.common.encoding import decode, encode
 from wearwise.common.errors import WearwiseError
+from wearwise.common.logs import logging_with
 from wearwise.infra.queue import service
 from wearwise.infra.queue.job import Handler, Job, RunOutcome, Save
 from wearwise.infra.queue.tables import UNFINISHED, Run, StoredStep
@@ -31,7 +34,8 @@ _Result = TypeVar("_Result")
 
 _MOST_PARTS_ON_OFFER = 32
 _SECONDS_BETWEEN_LOOKS = 0.02
-_STEPS_AT_ONCE = 16
+_STEPS_AT_ONCE, _STEPS_ENTERED_AT_ONCE = 16, 128
+_log = logging.getLogger(__name__)
 
 
 class Done(NamedTuple, Generic[_Result]):
@@ -71,27 +75,36 @@ class Steps:
 
         This process works by `here`, if that is given. `alone` asks for no help.
         """
-        ids, inputs = [], iter(inputs)
-        while encoded := [encode(own) for own in islice(inputs, 8 * _STEPS_AT_ONCE)]:
+        started, ids, inputs = time.monotonic(), [], iter(inputs)
+        while encoded := [encode(own) for own in islice(inputs, _STEPS_ENTERED_AT_ONCE)]:
             ids += self._enter(step.name, [_key(step.name, own) for own in encoded], encoded)
-        work = here or (lambda own: step.work(self._job.database, own))
-        has_offered = False
-        while True:
+        counts: list[int] = []
+
+        def look(own: int = 0) -> _Left:
             with self._job.database.reading() as session:
-                left, free = _left_and_free(session, self._job, ids)
+                left = _left_of(session, self._job, ids)
                 parts = set(session.scalars(select(Run.status).filter_by(parent_id=self._job.run_id).distinct()))
-            if not left:
-                break
-            progress(1 - left / len(ids))
-            if free > 1 and not alone and not parts & {"queued", "failed"}:
-                self._offer(step.name, ids, min(free - 1, _MOST_PARTS_ON_OFFER))
-                has_offered = True
-            if not (free and _do_one(self._job, step, ids, work, from_back=True)):
+            counts.append(left.undone)
+            progress(1 - left.undone / max(len(ids), 1))
+            if left.free - own > 1 and not alone and not parts & {"queued", "failed"}:
+                self._offer(step.name, ids, min(left.free - own - 1, _MOST_PARTS_ON_OFFER))
+            return left
+
+        def goes_on() -> bool:
+            # Its own step counts as free until it is stored.
+            return look(own=1).free > 1
+
+        work = here or partial(step.work, self._job.database)
+        while (left := look()).undone:
+            if not (left.free and _work_through(self._job, step, ids, work, from_back=True, goes_on=goes_on)):
                 time.sleep(_SECONDS_BETWEEN_LOOKS)
-        if has_offered:
+        if counts[0] > 1:
             with self._job.writing() as session:
                 # A part that is running ends by itself, which spares its process.
                 session.execute(delete(Run).where(Run.parent_id == self._job.run_id, Run.status != "running"))
+        seconds = round(time.monotonic() - started, 3)
+        with logging_with(step=step.name, done=counts[0], kept=len(ids) - counts[0], seconds=seconds):
+            _log.info("Steps ended")
         return ids
 
     def results(self, step: Step[Any, _Result], ids: Sequence[int]) -> Iterator[_Result]:
@@ -146,11 +159,14 @@ def helping_with(*steps: Step[Any, Any]) -> Handler:
     def work(job: Job) -> Save:
         if job.input["edition"] != edition().hex():
             raise WearwiseError("This part is of a run by another release of Wearwise.")
-        step = by_name[job.input["step"]]
-        while _do_one(job, step, job.input["ids"], lambda own: step.work(job.database, own), from_back=False):
+
+        def is_idle() -> bool:
             with job.database.reading() as session:
-                if session.scalar(select(Run.id).filter_by(status="queued", parent_id=None, is_short=False).limit(1)):
-                    break
+                waiting = select(Run.id).filter_by(status="queued", parent_id=None, is_short=False)
+                return session.scalar(waiting.limit(1)) is None
+
+        step = by_name[job.input["step"]]
+        _work_through(job, step, job.input["ids"], partial(step.work, job.database), from_back=False, goes_on=is_idle)
         return lambda _: RunOutcome({})
 
     return work
@@ -174,38 +190,47 @@ def _is_left(session: Session, ids: Sequence[int]) -> ColumnElement[bool]:
     return among(session, StoredStep.id.expression, ids) & StoredStep.result.is_(None)
 
 
-def _left_and_free(session: Session, job: Job, ids: Sequence[int]) -> tuple[int, int]:
+class _Left(NamedTuple):
+    undone: int
+    free: int
+
+
+def _left_of(session: Session, job: Job, ids: Sequence[int]) -> _Left:
     counts = select(func.count(), func.count().filter(_is_free(session, job))).where(_is_left(session, ids))
-    left, free = session.execute(counts).one()
-    return left, free
+    return _Left._make(session.execute(counts).one())
 
 
-def _do_one(
+def _work_through(
     job: Job,
     step: Step[_Input, _Result],
     ids: Sequence[int],
     work: Callable[[_Input], Done[_Result]],
     *,
     from_back: bool,
+    goes_on: Callable[[], bool],
 ) -> bool:
-    """Takes one of these steps and does it. False if none is free."""
+    """Does one free step after another. False if there was none."""
+
+    def take(session: Session) -> tuple[int, bytes] | None:
+        free = select(StoredStep.id).where(_is_left(session, ids), _is_free(session, job))
+        first = free.order_by(StoredStep.id.desc() if from_back else StoredStep.id).limit(1)
+        taking = update(StoredStep).where(StoredStep.id == first.with_for_update(skip_locked=True).scalar_subquery())
+        taking = taking.values(taken_by=job.attempt.token).returning(StoredStep.id, StoredStep.input)
+        return cast("tuple[int, bytes] | None", session.connection().execute(taking).first())
+
     with job.saving() as session:
-        free = select(StoredStep.id, StoredStep.input).where(_is_left(session, ids), _is_free(session, job))
-        in_order = free.order_by(StoredStep.id.desc() if from_back else StoredStep.id)
-        if (taken := session.execute(in_order.limit(1).with_for_update(skip_locked=True)).first()) is None:
-            return False
-        session.connection().execute(
-            update(StoredStep).where(StoredStep.id == taken.id).values(taken_by=job.attempt.token)
-        )
-    result, write = work(decode(step.input, taken.input))
-    encoded = encode(result)
-    with job.saving() as session:
-        # A worker whose lease had lapsed may have finished it after all.
-        is_undone = (StoredStep.id == taken.id) & StoredStep.result.is_(None)
-        ending = update(StoredStep).where(is_undone).values(result=encoded, input=None, taken_by=None)
-        if session.connection().execute(ending).rowcount and write:
-            write(session, taken.id)
-    return True
+        first = taken = take(session)
+    while taken:
+        id, encoded = taken
+        result, write = work(decode(step.input, encoded))
+        encoded, takes_another = encode(result), goes_on()
+        with job.saving() as session:
+            # A worker whose lease had lapsed may have finished it after all.
+            ending = update(StoredStep).where(StoredStep.id == id, StoredStep.result.is_(None))
+            if session.connection().execute(ending.values(result=encoded, input=None)).rowcount and write:
+                write(session, id)
+            taken = take(session) if takes_another else None
+    return first is not None
 
 
 def forget_some(database: Database) -> bool:
