@@ -5,14 +5,14 @@ from contextlib import closing, contextmanager, suppress
 from datetime import date
 from functools import cache
 
-from sqlalchemy import func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.exc import DBAPIError
 
 from tests.support.fleets import fleet_files
 from tests.support.server import eventually
 from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records import service as records
-from wearwise.infra.queue.tables import Run
+from wearwise.infra.queue.tables import Run, StoredStep
 from wearwise.planning.pipeline import make_plan
 from wearwise.planning.schemas.plan import PlanRequest
 
@@ -106,3 +106,6 @@ def assert_planned_as_on_one_machine(api, database, run):
         assert session.scalar(select(func.count()).where(PlanPosition.run_id == run["id"])) == GROUPS * UNITS
         assert session.scalar(select(func.count()).where(Run.kind == "part")) == 0
     assert ended["result"] | {"ranking": api.everything(f"/plans/{run['id']}/ranking", limit=500)} == _on_one_machine
+    # Or the next plan would have next to nothing to do.
+    with database.writing() as session:
+        session.execute(delete(StoredStep))

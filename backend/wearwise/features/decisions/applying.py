@@ -1,11 +1,13 @@
 """Carrying the standing decisions over to a plan: reviewing them, and listing the work that is due by them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from operator import attrgetter
 
 import numpy as np
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.batches import in_batches
 from wearwise.common.collector import collecting_seldom
 from wearwise.domain.asset_ids import GroupKey
 from wearwise.features.decisions import due_work
@@ -26,6 +28,7 @@ from wearwise.infra.storage.database import take_turn
 from wearwise.planning.schemas.plan import PlanSummary
 
 _MANY_POSITIONS = 5000
+_GROUPS_AT_ONCE, _POSITIONS_AT_ONCE = 500, 50_000
 PUBLISH = publishing.step_that_also(due_work.copy_proposed)
 
 
@@ -69,12 +72,16 @@ def apply(plan: StoredPlan, decisions: Sequence[Decision], keys: Collection[Grou
     """Brings these groups of the latest plan up to date. `decisions` must be all their standing ones."""
     if not keys:
         return
-    session = plan.session
     _review(plan, decisions)
-    numbers = [group.number for key in keys if (group := plan.group_named(key))]
-    in_these = among(session, PlanPosition.group.expression, numbers)
-    groups = plan.groups(in_these)
+    groups = sorted(filter(None, map(plan.group_named, keys)), key=attrgetter("number"))
     holding = {decision.id: decision for decision in decisions if decision.holds}
+    for some in in_batches(groups, attrgetter("positions"), most=_GROUPS_AT_ONCE, most_size=_POSITIONS_AT_ONCE):
+        _list_due_work(plan, [group.number for group in some], holding)
+
+
+def _list_due_work(plan: StoredPlan, numbers: Sequence[int], holding: Mapping[int, Decision]) -> None:
+    session = plan.session
+    groups = plan.groups(among(session, PlanPosition.group.expression, numbers))
     approved = approved_programmes(session, groups, [*holding.values()])
     programmes = [
         (
@@ -84,8 +91,10 @@ def apply(plan: StoredPlan, decisions: Sequence[Decision], keys: Collection[Grou
         )
         for planned, positions in groups
     ]
-    ranks = select(PlanPosition.rank).where(PlanPosition.run_id == plan.id, in_these)
-    session.execute(delete(DueTaskRow).where(DueTaskRow.run_id == plan.id, DueTaskRow.rank.in_(ranks)))
+    ranks = [position.rank for group in groups for position in group.positions]
+    session.execute(
+        delete(DueTaskRow).where(DueTaskRow.run_id == plan.id, among(session, DueTaskRow.rank.expression, ranks))
+    )
     due_work.new_rows(session, plan.id, programmes, holding).execute(session)
 
 

@@ -1,6 +1,6 @@
 """The one reader of stored plans. It gives today's types, whichever release made the plan."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -32,6 +32,7 @@ from wearwise.planning.schemas.plan import GroupPlan, PlanSummary
 
 TOO_OLD = "This plan was made by an earlier release, which kept too little for this. Plan again."
 _UNCODED = "uncoded"
+_FEW_GROUPS = 25
 
 _Group = TypeVar("_Group", bound=GroupPlan)
 
@@ -144,10 +145,11 @@ class StoredPlan:
 
         shared = select(PlanGroup.number, cast(PlanGroup.models, Text), PlanGroup.doubts).filter_by(run_id=self.id)
         shared = shared.where(among(self.session, PlanGroup.number.expression, rows_of)).order_by(PlanGroup.number)
-        as_of, horizon = day_of(self.summary.as_of), self.summary.horizon_days
+        span, plans = self._plans_of(rows_of)
+        as_of, horizon = day_of(span.as_of), span.horizon_days
         groups = []
         for number, models, draws in self.session.execute(shared):
-            plan, rows = self.summary.groups[number], rows_of[number]
+            plan, rows = plans[number], rows_of[number]
             if models:
                 planned = unpack(plan, StoredModels.model_validate_json(models), [row.packed for row in rows], as_of)
             else:
@@ -183,6 +185,12 @@ class StoredPlan:
         """Refuses a plan from before format 0005, which cannot be projected."""
         if not (self.has_own_models or self._has_any(PlanGroup.doubts.is_not(None))):
             raise ConflictError(TOO_OLD)
+
+    def _plans_of(self, numbers: Collection[int]) -> tuple[service.Span | PlanSummary, dict[int, GroupPlan]]:
+        """Decisions rest on a group or two of each of many plans, whose summaries would take long to read."""
+        if self.unsaved_summary or len(numbers) > _FEW_GROUPS or not self.has_own_models:
+            return self.summary, {number: self.summary.groups[number] for number in numbers}
+        return service.span_of(self.session, self.id), {number: self.detail(number) for number in numbers}
 
     def _stored_forecast(self) -> str | None:
         return self.session.scalar(select(cast(PlanForecast.forecast, Text)).filter_by(run_id=self.id))
