@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -6,11 +7,13 @@ from scipy import stats
 
 from tests.support.fleets import PUMP_COSTS, at, event, pump, renewed_fleet
 from wearwise.domain.records import Records
-from wearwise.features.quality.evidence import EventExtras, ImportTally, QualityEvidence
-from wearwise.features.quality.plausibility import size_score
+from wearwise.features.quality.event_table import FIELDS, EventExtras, EventTable, cleaned_together
+from wearwise.features.quality.evidence import ImportTally, QualityEvidence
+from wearwise.features.quality.portions import size_score
 from wearwise.features.quality.rejects import Imported, tallies_of
 from wearwise.features.quality.schemas import CheckRequest
 from wearwise.features.quality.scorecard import score_records
+from wearwise.planning.history.cleaning import cleaned
 
 NOT_RULES = {"crowded_date", "sample_size", "confirmed_running"}
 
@@ -21,7 +24,13 @@ def evidence(assets, events, extras=(), costs=(PUMP_COSTS,)):
     events = [e._replace(mode=own.pop("mode"), meter=own.pop("meter")) for e, own in zip(events, fields, strict=True)]
     extras = [EventExtras(number, **own) for number, own in enumerate(fields)]
     ids = {asset.asset: number for number, asset in enumerate(assets)}
-    return QualityEvidence(Records(assets, events, costs), ids, extras, [], at(4000).date())
+    return QualityEvidence(Records(assets, [], costs), table_of(events, extras), ids, [], at(4000).date())
+
+
+def table_of(events, extras):
+    rows = [(*event, *own) for event, own in zip(events, extras, strict=True)]
+    batches = (rows[first : first + 40] for first in range(0, len(rows), 40))
+    return EventTable.of(dict(zip(FIELDS, zip(*batch, strict=True), strict=True)) for batch in batches)
 
 
 def scores(*args, **kwargs):
@@ -54,8 +63,8 @@ def test_blanking_k_of_n_values_gives_one_less_k_over_n(clean):
 
 def test_the_size_score_is_one_less_the_relative_standard_error():
     lives = np.random.default_rng(1).weibull(2, 30)
-    assert size_score(list(lives[:29])) == 0
-    assert size_score(list(lives)) == pytest.approx(1 - stats.sem(lives) / lives.mean())
+    assert size_score(lives[:29]) == 0
+    assert size_score(lives) == pytest.approx(1 - stats.sem(lives) / lives.mean())
 
 
 def test_a_sample_of_30_to_70_from_an_even_register_has_a_bias_score_of_0_8():
@@ -177,3 +186,39 @@ def test_rejected_rows_count_until_they_are_mended(later, left):
     reports = {"first": blank | {"rows": 100, "added": 90, "skipped": 10}, "later": blank | later}
     imports = [Imported(name, {"kind": "events", "file_name": name}, report) for name, report in reports.items()]
     assert sum(tally.skipped for tally in tallies_of(imports)) == left
+
+
+def test_a_few_classes_at_a_time_give_what_all_together_do(clean, monkeypatch):
+    assets = [own._replace(asset_class=f"kind {number % 4}") for number, own in enumerate(clean[0])]
+    follow_ups = [own._replace(date=own.date + timedelta(hours=20), cost=9e8) for own in clean[1][::3]]
+    events = [*clean[1], *follow_ups, event("Q", 50)]
+    together = score_records(evidence(assets, events))
+    monkeypatch.setattr("wearwise.features.quality.evidence._RECORDS_IN_A_PORTION", 1)
+    apart = evidence(assets, events)
+    assert (len(apart.portions), together[0].proposed_merge.within_days) == (5, 1)
+    assert score_records(apart) == together
+
+
+def test_of_too_many_offenders_the_earliest_are_kept(clean, monkeypatch):
+    monkeypatch.setattr("wearwise.features.quality.evidence.MOST_FINDINGS", 7)
+    card, findings = score_records(evidence(*clean, {number: {"mode": None} for number in range(len(clean[1]))}))
+    earliest = sorted(range(len(clean[1])), key=lambda number: clean[1][number].date)[:7]
+    assert [own.record_id for own in findings["failure_mode"]] == earliest
+    assert next(own.offending for own in card.scores if own.name == "failure_mode") == len(clean[1])
+
+
+def test_the_table_gives_back_the_events_whose_values_begin_late_or_outgrow_a_byte():
+    events = [event(f"P{n}", n + 0.25, cost=n if n > 90 else None, mode="leak" if n < 50 else None) for n in range(300)]
+    extras = [EventExtras(1000 * n, f"WO {n}" if n % 100 > 60 else None) for n in range(300)]
+    entries = table_of(events, extras).entries(np.arange(300))
+    assert [own[1:] for own in entries] == [(own, *more[:2]) for own, more in zip(events, extras, strict=True)]
+
+
+def test_the_table_is_cleaned_as_a_plans_records_are():
+    names = ["Seal", "Seal", "Seal", "seal", "seal", None]
+    events = [event(f"p{n // 3}" if n > 2 else "P0", 100 - n, component=name) for n, name in enumerate(names)]
+    events += [event("aged", 70, age_days=60), event("Aged", 90, "other"), event("Aged", 80, "other")]
+    records = Records([pump("P0"), pump("P1")], events)
+    others, table = cleaned_together(records, table_of(events, [*map(EventExtras, range(len(events)))]))
+    expected, _ = cleaned(records)
+    assert (others.assets, [*table.columns(np.arange(len(events)))]) == (expected.assets, [*expected.events])

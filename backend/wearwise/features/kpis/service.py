@@ -6,6 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.cache import Cache
+from wearwise.common.collector import collecting_seldom
 from wearwise.features.coding import service as coding
 from wearwise.features.plans import service as plans
 from wearwise.features.records import service as records
@@ -32,6 +33,7 @@ def _merge_within(session: Session) -> float:
     return float(plan.input.get("merge_within_days") or 0) if plan else 0.0
 
 
+@collecting_seldom()
 def _built(session: Session, merge_within: float, today: date) -> History:
     if coding.settings_of(session).is_on:
         uncoded = coding.load(session)

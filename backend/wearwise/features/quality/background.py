@@ -1,12 +1,14 @@
 """Checks against what the user knows beyond the records. Without that, they have nothing to check."""
 
+import numpy as np
+
 from wearwise.domain.asset_ids import folded
 from wearwise.domain.records import Asset
 from wearwise.features.quality.completeness import is_missing
+from wearwise.features.quality.event_table import Entry
 from wearwise.features.quality.evidence import (
     Cause,
     CheckResult,
-    Entry,
     QualityEvidence,
     check,
     judge_assets,
@@ -17,7 +19,8 @@ from wearwise.features.quality.evidence import (
 @check(1, "plausibility", "assets", "Installed before their class was made", "Correct the date, or the class.")
 def after_release(evidence: QualityEvidence) -> CheckResult:
     """No asset should be older than its class's release date."""
-    released = {folded(name): day for name, day in evidence.known.release_dates.items()}
+    if not (released := {folded(name): day for name, day in evidence.known.release_dates.items()}):
+        return CheckResult()
 
     def fault(asset: Asset) -> Cause:
         day = released[folded(asset.asset_class or "")]
@@ -32,8 +35,14 @@ def after_release(evidence: QualityEvidence) -> CheckResult:
 def trusted_origin(evidence: QualityEvidence) -> CheckResult:
     """No event should come from a file that is named as untrusted."""
     files = evidence.untrusted_imports
-    entries = evidence.entries if evidence.known.untrusted_files else ()
-    return judge_events(entries, lambda entry: (name := files.get(entry.extras.import_id or "")) and f"from {name}")
+    imports = evidence.events.labels["import_id"]
+    checked = evidence.events.everything & bool(evidence.known.untrusted_files)
+    return judge_events(
+        evidence,
+        checked,
+        imports.where(files.get),
+        lambda entry: f"from {files[imports.names[imports.codes[entry.row]]]}",
+    )
 
 
 @check(
@@ -42,10 +51,10 @@ def trusted_origin(evidence: QualityEvidence) -> CheckResult:
 def allowed_mode(evidence: QualityEvidence) -> CheckResult:
     """Every failure mode should be one of those allowed."""
     allowed = set(map(folded, evidence.known.allowed_modes))
-    coded = (entry for entry in evidence.failures if allowed and not is_missing(entry.event.mode))
-    return judge_events(
-        coded, lambda entry: folded(entry.event.mode or "") not in allowed and f'the mode is "{entry.event.mode}"'
-    )
+    modes = evidence.events.labels["mode"]
+    coded = evidence.events.is_failure & modes.where(lambda mode: allowed and not is_missing(mode))
+    is_unlisted = modes.where(lambda mode: folded(mode or "") not in allowed)
+    return judge_events(evidence, coded, is_unlisted, lambda entry: f'the mode is "{entry.event.mode}"')
 
 
 @check(
@@ -58,11 +67,13 @@ def allowed_mode(evidence: QualityEvidence) -> CheckResult:
 )
 def beyond_warranty(evidence: QualityEvidence) -> CheckResult:
     """Not all the failures should come from the warranty period."""
-    warranty = evidence.known.warranty_days
+    if not (warranty := evidence.known.warranty_days):
+        return CheckResult()
+    events = evidence.events
+    dated = events.is_failure & ~np.isnan(evidence.installed)[events.labels["asset"].codes]
 
-    def fault(entry: Entry) -> Cause:
-        age = (entry.event.date - (evidence.installed(entry.event.asset) or entry.event.date)).days
-        return age <= (warranty or 0) and f"at an age of {age:,} days"
+    def cause(entry: Entry) -> str:
+        return f"at an age of {evidence.whole_days_in_service(np.array([entry.row])).item():,.0f} days"
 
-    dated = (entry for entry in evidence.failures if warranty and evidence.installed(entry.event.asset))
-    return judge_events(dated, fault)
+    is_early = evidence.flagged(dated, lambda rows: rows[evidence.whole_days_in_service(rows) <= warranty])
+    return judge_events(evidence, dated, is_early, cause)

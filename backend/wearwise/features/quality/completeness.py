@@ -1,7 +1,13 @@
 """Checks on what is missing, too coarse, or only stood in for."""
 
+from datetime import date
+
+import numpy as np
+
+from wearwise.domain.calendar import ALL_DAYS
 from wearwise.domain.records import Asset
 from wearwise.features.quality.evidence import (
+    Cause,
     CheckResult,
     QualityEvidence,
     check,
@@ -25,7 +31,7 @@ def is_missing(text: str | None) -> bool:
 @check(1, "completeness", "assets", "Assets missing from the register", "Add them, with their class and date.")
 def registered(evidence: QualityEvidence) -> CheckResult:
     """Every asset that has events should be in the register."""
-    assets = map(Asset, sorted({event.asset for event in evidence.records.events}))
+    assets = map(Asset, sorted(evidence.with_events))
     return judge_assets(evidence, assets, lambda asset: asset.asset not in evidence.asset_ids and "not in the register")
 
 
@@ -39,8 +45,9 @@ def asset_class(evidence: QualityEvidence) -> CheckResult:
 @check(1, "completeness", "events", "Notifications with no type", "Import their orders, or correct their type.")
 def notification_type(evidence: QualityEvidence) -> CheckResult:
     """Every notification should have a type, of its own or from its order."""
-    notified = (entry for entry in evidence.entries if entry.extras.origin)
-    return judge_events(notified, lambda entry: entry.extras.origin == "untyped" and "counts as no failure yet")
+    origins = evidence.events.labels["origin"]
+    is_untyped = origins.where(lambda origin: origin == "untyped")
+    return judge_events(evidence, origins.where(bool), is_untyped, "counts as no failure yet")
 
 
 @check(2, "substitution", "assets", "Assets with no install date", "Add it, or the first life's age is assumed.")
@@ -55,7 +62,13 @@ def install_date(evidence: QualityEvidence) -> CheckResult:
 def failure_date(evidence: QualityEvidence) -> CheckResult:
     """A failure should be dated by its start, and not by its report or its order."""
     stand_ins = {"report": "dated by its report", "work": "dated by its order"}
-    return judge_events(evidence.failures, lambda entry: stand_ins.get(entry.extras.date_basis or ""))
+    bases = evidence.events.labels["date_basis"]
+    return judge_events(
+        evidence,
+        evidence.events.is_failure,
+        bases.where(stand_ins.get),
+        lambda entry: stand_ins[bases.names[bases.codes[entry.row]]],
+    )
 
 
 @check(
@@ -68,7 +81,7 @@ def failure_date(evidence: QualityEvidence) -> CheckResult:
 def class_costs(evidence: QualityEvidence) -> CheckResult:
     """Every class that has failures should have a failure or repair cost."""
     priced = {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
-    classes = sorted({evidence.class_of(entry.event.asset) for entry in evidence.failures})
+    classes = sorted(evidence.classes.among(evidence.events.is_failure))
     return judge(
         classes,
         lambda name: name not in priced and "no cost of failure",
@@ -87,34 +100,39 @@ def job_cost(evidence: QualityEvidence) -> CheckResult:
         if row.preventive_cost is not None or row.preventive_cost_per_size
     }
     priced &= {row.asset_class for row in evidence.records.costs if row.failure_cost or row.repair_cost}
-    needed = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) not in priced)
-    return judge_events(needed, lambda entry: not entry.event.cost and "no cost booked")
+    needed = evidence.events.is_job & ~evidence.classes.where(priced.__contains__)
+    costs = evidence.events.amounts["cost"]
+    return judge_events(evidence, needed, np.isnan(costs) | (costs == 0), "no cost booked")
 
 
 @check(3, "completeness", "events", "Jobs with no component", "Name it, or the job is of the whole asset.")
 def component(evidence: QualityEvidence) -> CheckResult:
     """In a class where any maintenance action names a component, all should."""
-    parted = {evidence.class_of(entry.event.asset) for entry in evidence.jobs if entry.event.component}
-    jobs = (entry for entry in evidence.jobs if evidence.class_of(entry.event.asset) in parted)
-    return judge_events(jobs, lambda entry: is_missing(entry.event.component) and "no component")
+    is_job, components = evidence.events.is_job, evidence.events.labels["component"]
+    parted = evidence.classes.among(is_job & components.where(bool))
+    jobs = is_job & evidence.classes.where(parted.__contains__)
+    return judge_events(evidence, jobs, components.where(is_missing), "no component")
 
 
 @check(4, "completeness", "events", "Failures with no mode", "Code how each failed.")
 def failure_mode(evidence: QualityEvidence) -> CheckResult:
     """Every failure should have a failure mode."""
-    return judge_events(evidence.failures, lambda entry: is_missing(entry.event.mode) and "no mode")
+    events = evidence.events
+    return judge_events(evidence, events.is_failure, events.labels["mode"].where(is_missing), "no mode")
 
 
 @check(4, "completeness", "events", "Failures with no downtime", "Record the hours down.")
 def downtime(evidence: QualityEvidence) -> CheckResult:
     """Every failure should have its downtime."""
-    return judge_events(evidence.failures, lambda entry: entry.event.downtime_hours is None and "no downtime")
+    events = evidence.events
+    return judge_events(evidence, events.is_failure, np.isnan(events.amounts["downtime_hours"]), "no downtime")
 
 
 @check(4, "completeness", "events", "Events with no order number", "Export it: a corrected order is then known again.")
 def order_number(evidence: QualityEvidence) -> CheckResult:
     """Every event should have its work order's number."""
-    return judge_events(evidence.entries, lambda entry: is_missing(entry.extras.reference) and "no order number")
+    events = evidence.events
+    return judge_events(evidence, events.everything, events.where_reference(is_missing), "no order number")
 
 
 @check(4, "completeness", "assets", "Assets with no site", "Add it to the register.")
@@ -126,41 +144,46 @@ def site(evidence: QualityEvidence) -> CheckResult:
 @check(2, "richness", "assets", "Installed on 1 January", "Find the day, where a life is only a few years.", _BY_CHANCE)
 def install_day(evidence: QualityEvidence) -> CheckResult:
     """An install date of 1 January suggests that only the year is known."""
-    dated = (asset for asset in evidence.records.assets if asset.installed)
-    return judge_assets(
-        evidence, dated, lambda asset: f"{asset.installed:%m-%d}" == "01-01" and f"{asset.installed:%Y-%m-%d}"
-    )
+
+    def fault(asset: Asset) -> Cause:
+        day = asset.installed
+        return day is not None and (day.month, day.day) == (1, 1) and f"{day:%Y-%m-%d}"
+
+    return judge_assets(evidence, (asset for asset in evidence.records.assets if asset.installed), fault)
 
 
 @check(2, "richness", "events", "Jobs dated 1 January", "Find the day, if only the year was recorded.", _BY_CHANCE)
 def event_day(evidence: QualityEvidence) -> CheckResult:
     """A maintenance action dated 1 January suggests that only the year is known."""
-    return judge_events(
-        evidence.jobs, lambda entry: (entry.event.date.month, entry.event.date.day) == (1, 1) and "on 1 January"
-    )
+    new_years = [date(year, 1, 1).toordinal() for year in range(date.min.year, date.max.year + 1)]
+    is_new_year = np.zeros(ALL_DAYS, bool)
+    is_new_year[new_years] = True
+    return judge_events(evidence, evidence.events.is_job, is_new_year[evidence.events.days], "on 1 January")
 
 
 @check(4, "richness", "events", "Rounded meter readings", "Record the meter as it reads.")
 def meter_digits(evidence: QualityEvidence) -> CheckResult:
     """A meter reading in whole hundreds suggests an estimate."""
-    metered = (entry for entry in evidence.entries if entry.event.meter)
-    return judge_events(
-        metered, lambda entry: (entry.event.meter or 0) % 100 == 0 and f"{entry.event.meter:,.0f} is round"
-    )
+    meters = evidence.events.amounts["meter"]
+    is_metered = ~np.isnan(meters) & (meters != 0)
+    is_round = evidence.flagged(is_metered, lambda rows: rows[meters[rows] % 100 == 0])
+    return judge_events(evidence, is_metered, is_round, lambda entry: f"{entry.event.meter:,.0f} is round")
 
 
 @check(4, "richness", "events", "Vague failure modes", 'Use a list of codes, rather than free text or "other".')
 def mode_codes(evidence: QualityEvidence) -> CheckResult:
     """A failure mode should be a short code, and not free text or a catch-all."""
 
-    def vague(mode: str) -> bool:
-        return mode.casefold() in _CATCH_ALL or len(mode.split()) > _MOST_WORDS_IN_A_CODE
+    def is_vague(mode: str | None) -> bool:
+        return mode is not None and (mode.casefold() in _CATCH_ALL or len(mode.split()) > _MOST_WORDS_IN_A_CODE)
 
-    coded = (entry for entry in evidence.failures if not is_missing(entry.event.mode))
-    return judge_events(coded, lambda entry: vague(entry.event.mode or "") and f'the mode is "{entry.event.mode}"')
+    modes = evidence.events.labels["mode"]
+    coded = evidence.events.is_failure & ~modes.where(is_missing)
+    return judge_events(evidence, coded, modes.where(is_vague), lambda entry: f'the mode is "{entry.event.mode}"')
 
 
 @check(4, "richness", "events", 'Events of the type "other"', "Check that none is a failure or a renewal.")
 def event_type(evidence: QualityEvidence) -> CheckResult:
     """An event of the type "other" may hide a failure or a renewal."""
-    return judge_events(evidence.entries, lambda entry: entry.event.type == "other" and "no evidence either way")
+    is_other = evidence.events.labels["type"].where("other".__eq__)
+    return judge_events(evidence, evidence.events.everything, is_other, "no evidence either way")

@@ -1,19 +1,23 @@
 """Checks on what cannot be right, and on names that do not agree."""
 
 import re
+import string
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Mapping
+from functools import cache
 
+import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import DamerauLevenshtein
 
 from wearwise.common.wording import counted, listed
 from wearwise.domain.asset_ids import bare_id, spellings
+from wearwise.domain.calendar import ALL_DAYS
 from wearwise.domain.records import Asset
+from wearwise.features.quality.event_table import Entry
 from wearwise.features.quality.evidence import (
     Cause,
     CheckResult,
-    Entry,
     QualityEvidence,
     QualityFinding,
     check,
@@ -24,10 +28,13 @@ from wearwise.features.quality.evidence import (
 )
 from wearwise.ingest.tallies import looks_like_free_text
 from wearwise.planning.history.findings import is_defect
+from wearwise.reliability.numerics.arrays import Ints
 
 _SHORTEST_NAME_COMPARED = 4
 _MOST_NAMES_COMPARED = 3000
 _SHARE_THAT_MAKES_A_RULE = 0.8
+# Most ids then share a few outlines, whose pattern is worked out once.
+_ALIKE = str.maketrans(string.digits + string.ascii_letters, "9" * 10 + "A" * 52)
 
 
 @check(1, "free of error", "imports", "Rejected rows", "Download them, mend them, and send that file.")
@@ -67,30 +74,34 @@ def known_status(evidence: QualityEvidence) -> CheckResult:
 def within_service(evidence: QualityEvidence) -> CheckResult:
     """An event should lie between its asset's install and retirement dates."""
 
-    def fault(entry: Entry) -> Cause:
+    def cause(entry: Entry) -> str:
         asset = evidence.register[entry.event.asset]
-        day = entry.event.date.date()
-        if asset.installed and day < asset.installed.date():
+        if asset.installed and entry.event.date.date() < asset.installed.date():
             return f"before it was installed on {asset.installed.date()}"
-        retired = asset.retired.date() if asset.retired else day
-        return day > retired and f"after it was retired on {retired}"
+        return f"after it was retired on {asset.retired and asset.retired.date()}"
 
-    dated = {asset.asset for asset in evidence.records.assets if asset.installed or asset.retired}
-    return judge_events((entry for entry in evidence.entries if entry.event.asset in dated), fault)
+    def outside(rows: Ints) -> Ints:
+        days, asset = evidence.events.days[rows], assets[rows]
+        return rows[(days < np.floor(evidence.installed[asset])) | (days > evidence.retired[asset])]
+
+    assets = evidence.events.labels["asset"].codes
+    is_dated = ~(np.isnan(evidence.installed) & np.isnan(evidence.retired))[assets]
+    return judge_events(evidence, is_dated, evidence.flagged(is_dated, outside), cause)
 
 
 @check(1, "free of error", "events", "Events in the future", "Correct the date, or delete work not yet done.")
 def not_in_future(evidence: QualityEvidence) -> CheckResult:
     """No event should be dated after today, unless its date was made from an age."""
-    real = (entry for entry in evidence.entries if entry.event.age_days is None)
-    return judge_events(real, lambda entry: entry.event.date.date() > evidence.today and "in the future")
+    is_real = np.isnan(evidence.events.amounts["age_days"])
+    return judge_events(evidence, is_real, evidence.events.days > evidence.today.toordinal(), "in the future")
 
 
 @check(2, "free of error", "events", "Negative costs", "Set each credit against its order.")
 def negative_cost(evidence: QualityEvidence) -> CheckResult:
     """No maintenance action should have a negative cost."""
-    costed = (entry for entry in evidence.jobs if entry.event.cost)
-    return judge_events(costed, lambda entry: (entry.event.cost or 0) < 0 and f"costs {entry.event.cost:,.2f}")
+    costs = evidence.events.amounts["cost"]
+    is_costed = evidence.events.is_job & ~np.isnan(costs) & (costs != 0)
+    return judge_events(evidence, is_costed, costs < 0, lambda entry: f"costs {entry.event.cost:,.2f}")
 
 
 @check(
@@ -98,41 +109,52 @@ def negative_cost(evidence: QualityEvidence) -> CheckResult:
 )
 def meter_logic(evidence: QualityEvidence) -> CheckResult:
     """A meter should never run backwards, nor show more hours than have passed since the install date."""
-    latest: dict[tuple[str, str | None], float] = {}
+    meters = evidence.events.amounts["meter"]
+    fallen_from: dict[int, float] = {}
 
-    def fault(entry: Entry) -> Cause:
-        event = entry.event
-        meter = event.meter or 0
-        position = (event.asset, event.component)
-        earlier = latest.get(position, 0)
-        latest[position] = meter
-        installed = evidence.installed(event.asset)
-        if installed and meter > 24 * ((event.date - installed).days + 1) > 0:
-            return f"{meter:,.0f} is more hours than have passed"
-        return meter < earlier and f"{meter:,.0f} is less than the {earlier:,.0f} before it"
+    def impossible(rows: Ints) -> Ints:
+        rows, position = evidence.events.by_position(rows)
+        earlier = np.where(np.diff(position, prepend=-1) == 0, np.roll(meters[rows], 1), 0)
+        hours = 24 * (evidence.whole_days_in_service(rows) + 1)
+        is_too_high = (meters[rows] > hours) & (hours > 0)
+        has_fallen = (meters[rows] < earlier) & ~is_too_high
+        fallen_from.update(zip(rows[has_fallen].tolist(), earlier[has_fallen].tolist(), strict=True))
+        return rows[is_too_high | has_fallen]
 
-    return judge_events((entry for entry in evidence.entries if entry.event.meter is not None), fault)
+    def cause(entry: Entry) -> str:
+        if entry.row in fallen_from:
+            return f"{entry.event.meter:,.0f} is less than the {fallen_from[entry.row]:,.0f} before it"
+        return f"{entry.event.meter:,.0f} is more hours than have passed"
+
+    is_metered = ~np.isnan(meters)
+    return judge_events(evidence, is_metered, evidence.flagged(is_metered, impossible), cause)
 
 
 @check(1, "consistency", "assets", "Ids that look alike", "If they are one asset, merge them.")
 def twin_ids(evidence: QualityEvidence) -> CheckResult:
     """No two ids should differ only in letter case, leading zeros or the like."""
-    ids = evidence.register.keys() | {event.asset for event in evidence.records.events}
-    alike = spellings(ids)
+    ids = sorted(evidence.register.keys() | evidence.with_events)
+    counts = Counter(map(bare_id, ids))
+    twins = {name for name in ids if counts[bare_id(name)] > 1} if len(counts) < len(ids) else set()
+    alike = spellings(twins)
 
     def fault(asset: Asset) -> Cause:
-        others = [twin for twin in alike[bare_id(asset.asset)] if twin != asset.asset]
-        return bool(others) and f"much like {others[0]}"
+        others = (twin for twin in alike[bare_id(asset.asset)] if twin != asset.asset) if asset.asset in twins else None
+        return others is not None and f"much like {next(others)}"
 
-    return judge_assets(evidence, map(Asset, sorted(ids)), fault)
+    return judge_assets(evidence, map(Asset, ids), fault)
 
 
 @check(3, "consistency", "assets", "Ids unlike the rest of their class", "Check for a slip, or the wrong class.")
 def id_pattern(evidence: QualityEvidence) -> CheckResult:
     """Where most ids of a class share a pattern of letters and digits, all should."""
 
+    @cache
+    def of_outline(outline: str) -> str:
+        return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", re.sub(r"\s+", "", outline)))
+
     def pattern(asset: Asset) -> str:
-        return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "A", re.sub(r"\s+", "", asset.asset)))
+        return of_outline(asset.asset.translate(_ALIKE))
 
     counts: dict[str | None, Counter[str]] = defaultdict(Counter)
     for asset in evidence.records.assets:
@@ -153,31 +175,41 @@ def id_pattern(evidence: QualityEvidence) -> CheckResult:
 def class_spelling(evidence: QualityEvidence) -> CheckResult:
     """No class should be one keystroke from a commoner one."""
     classed = [asset for asset in evidence.records.assets if asset.asset_class]
-    slips = _slips(asset.asset_class for asset in classed)
+    slips = _slips(Counter(asset.asset_class for asset in classed))
     return judge_assets(evidence, classed, lambda asset: slips.get(asset.asset_class))
 
 
 @check(1, "plausibility", "events", "Components that look misspelt", "Correct it: a misspelt one splits a history.")
 def component_spelling(evidence: QualityEvidence) -> CheckResult:
     """No component should be one keystroke from a commoner one."""
-    named = [entry for entry in evidence.jobs if entry.event.component]
-    slips = _slips(entry.event.component for entry in named)
-    return judge_events(named, lambda entry: slips.get(entry.event.component))
+    events, components = evidence.events, evidence.events.labels["component"]
+    is_named = events.is_job & components.where(bool)
+    codes, first_seen = components.codes[is_named], np.full(len(components.names), ALL_DAYS, np.int32)
+    np.minimum.at(first_seen, codes, events.days[is_named])
+    counts = np.bincount(codes, minlength=len(first_seen)).tolist()
+    # Of two names that are as common, the later is taken for the slip.
+    slips = _slips({components.names[code]: counts[code] for code in np.argsort(first_seen, kind="stable").tolist()})
+    return judge_events(evidence, is_named, components.where(slips.get), lambda entry: slips[entry.event.component])
 
 
 @check(1, "consistency", "events", "Free text as the component", "Undo the import, and read it as the description.")
 def component_names(evidence: QualityEvidence) -> CheckResult:
     """A class's components should be a few kinds of part: a plan gives each of them to every asset of the class."""
-    named = [entry for entry in evidence.entries if entry.event.component]
+    classes, parts = evidence.classes, evidence.events.labels["component"]
+    is_named = parts.where(bool)
     components: dict[str, Counter[str]] = defaultdict(Counter)
-    for entry in named:
-        components[evidence.class_of(entry.event.asset)][entry.event.component or ""] += 1
+    for portion in evidence.portions:
+        rows = portion.rows[is_named[portion.rows]]
+        for (name, component), count in Counter(zip(classes.at(rows), parts.at(rows), strict=True)).items():
+            components[name][component] = count
     causes = {
         name: f"one of {len(own):,} components of {name}"
         for name, own in components.items()
         if looks_like_free_text(own)
     }
-    return judge_events(named, lambda entry: causes.get(evidence.class_of(entry.event.asset)))
+    return judge_events(
+        evidence, is_named, classes.where(causes.get), lambda entry: causes[evidence.class_of(entry.event.asset)]
+    )
 
 
 @check(1, "consistency", "groups", "Classes with meters in several units", "Convert them: plans take all for one unit.")
@@ -197,17 +229,21 @@ def meter_units(evidence: QualityEvidence) -> CheckResult:
 @check(2, "free of error", "events", "Findings that are not understood", 'Map them to "ok" or "defect".')
 def known_finding(evidence: QualityEvidence) -> CheckResult:
     """An inspection's finding should say whether there was a defect."""
-    found = (entry for entry in evidence.entries if entry.event.finding and entry.event.type == "inspection")
-    return judge_events(found, lambda entry: is_defect(entry.event.finding) is None and f'"{entry.event.finding}"')
+    findings, types = evidence.events.labels["finding"], evidence.events.labels["type"]
+    has_finding = findings.where(bool) & types.where("inspection".__eq__)
+    is_unknown = findings.where(lambda finding: finding and is_defect(finding) is None)
+    return judge_events(evidence, has_finding, is_unknown, lambda entry: f'"{entry.event.finding}"')
 
 
-def _slips(names: Iterable[str | None]) -> dict[str | None, str]:
+def _slips(uses: Mapping[str | None, int]) -> dict[str | None, str]:
     """Names that are one keystroke from a commoner one. "Pump 1" and "Pump 2", or "Pump A" and "Pump B", are not."""
 
     def marks(name: str) -> list[str]:
         return re.findall(r"\d+|\b\w\w?\b", name.casefold())
 
-    counts = Counter(name for name in names if name and len(name) >= _SHORTEST_NAME_COMPARED - 1)
+    counts = Counter(
+        {name: count for name, count in uses.items() if count and name and len(name) >= _SHORTEST_NAME_COMPARED - 1}
+    )
     ranked = [name for name, _ in counts.most_common(_MOST_NAMES_COMPARED)]
     slips: dict[str | None, str] = {}
     for index, name in enumerate(ranked):

@@ -1,35 +1,25 @@
 """The records as the checks see them, and what a check is."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
-from wearwise.domain.calendar import day_of
-from wearwise.domain.records import FAILED_TYPES, UNCLASSIFIED, Asset, Event, Records
+import numpy as np
+
+from wearwise.common.batches import in_batches
+from wearwise.domain.calendar import date_of, days_of
+from wearwise.domain.records import UNCLASSIFIED, Asset, Records
+from wearwise.features.quality.event_table import SECONDS_A_DAY, Entry, EventTable, Labels
+from wearwise.features.quality.portions import GroupFacts, Portion, PortionFacts, facts_of
 from wearwise.features.quality.schemas import MOST_FINDINGS, Category, CheckRequest, Subject
-from wearwise.planning.history.hierarchy import links_in, without_locations
-from wearwise.planning.history.histories import GroupHistory
-from wearwise.planning.history.sorting import build_histories
+from wearwise.planning.history.hierarchy import leaving_out, links_in
+from wearwise.reliability.numerics.arrays import Flags, Floats, Ints
 
-
-class EventExtras(NamedTuple):
-    """What the checks need of an event, beyond what a plan does."""
-
-    id: int
-    reference: str | None = None
-    date_basis: str | None = None
-    origin: str | None = None
-    import_id: str | None = None
-
-
-class Entry(NamedTuple):
-    """An event with its extras."""
-
-    event: Event
-    extras: EventExtras
+_RECORDS_IN_A_PORTION = 100_000
 
 
 class ImportTally(NamedTuple):
@@ -48,10 +38,9 @@ class QualityEvidence:
     """The records that are checked, with the views of them that several checks share."""
 
     records: Records
-    """With spellings unified, as a plan has them."""
+    """All but the events, cleaned as a plan cleans them."""
+    events: EventTable
     asset_ids: dict[str, int]
-    extras: Sequence[EventExtras]
-    """One for each event."""
     imports: Sequence[ImportTally]
     today: date
     known: CheckRequest = field(default_factory=CheckRequest)
@@ -66,37 +55,78 @@ class QualityEvidence:
         return {asset.asset: asset for asset in self.records.assets}
 
     @cached_property
+    def with_events(self) -> set[str]:
+        """The ids that have any event."""
+        return set(self.events.labels["asset"].names)
+
+    @cached_property
     def locations(self) -> set[str]:
         """The ids that are no assets, and so need no class or date."""
-        return links_in(self.records.assets, {entry.event.asset for entry in self.entries}).locations
+        return links_in(self.records.assets, self.with_events).locations
 
     @cached_property
-    def entries(self) -> list[Entry]:
-        """All the events, in order of time."""
-        return sorted(map(Entry, self.records.events, self.extras), key=lambda entry: entry.event.date)
+    def classes(self) -> Labels:
+        """The class of each event's asset."""
+        assets = self.events.labels["asset"]
+        names, codes = Labels.of([*map(self.class_of, assets.names)])
+        return Labels(names, codes[assets.codes])
 
     @cached_property
-    def failures(self) -> list[Entry]:
-        """The failures, whether renewed or minimally repaired, in order of time."""
-        return [entry for entry in self.entries if entry.event.type in FAILED_TYPES]
+    def portions(self) -> list[Portion]:
+        """All the classes in order of name, a few at a time, for the work that takes much memory for each event."""
+        assets = defaultdict(list)
+        for asset in self.records.assets:
+            assets[asset.asset_class or UNCLASSIFIED].append(asset)
+        names, codes = self.classes
+        counts = Counter(dict(zip(names, np.bincount(codes).tolist(), strict=True)))
+        ends = dict(zip(names, np.cumsum([*counts.values()], dtype=int).tolist(), strict=True))
+        by_class = np.argsort(codes, kind="stable")
+
+        def portion(classes: list[str]) -> Portion:
+            rows = [by_class[ends.get(name, 0) - counts[name] : ends.get(name, 0)] for name in classes]
+            own_assets = [asset for name in classes for asset in assets[name]]
+            return Portion(classes, own_assets, np.sort(np.concatenate(rows)).astype(np.int32))
+
+        every_class = sorted({*assets, *names, *(row.asset_class or UNCLASSIFIED for row in self.records.lifetimes)})
+        most = _RECORDS_IN_A_PORTION
+        return [
+            *map(
+                portion,
+                in_batches(every_class, lambda name: counts[name] + len(assets[name]), most=most, most_size=most),
+            )
+        ]
 
     @cached_property
-    def jobs(self) -> list[Entry]:
-        """The maintenance actions: failures and preventive renewals, in order of time."""
-        return [entry for entry in self.entries if entry.event.type in (*FAILED_TYPES, "preventive")]
+    def facts(self) -> list[PortionFacts]:
+        """For each of the portions."""
+        last_day = date_of(self.events.days.max()) if len(self.events) else self.today
+        return [
+            facts_of(records, leaving_out(records, self.locations), today=self.today, last_day=last_day)
+            for records in (self.records_of([portion]) for portion in self.portions)
+        ]
 
-    @cached_property
-    def jobs_by_position(self) -> list[list[Entry]]:
-        """The maintenance actions of each asset and component, in order of time."""
-        by_position = defaultdict(list)
-        for entry in self.jobs:
-            by_position[entry.event.asset, entry.event.component].append(entry)
-        return list(by_position.values())
+    @property
+    def groups(self) -> list[GroupFacts]:
+        """In order of class and component."""
+        return [group for facts in self.facts for group in facts.groups]
 
-    @cached_property
-    def groups(self) -> list[GroupHistory]:
-        """The history of each class and component, as a plan for today would fit it."""
-        return build_histories(without_locations(self.records)[0], as_of=day_of(self.today))
+    def records_of(self, portions: Sequence[Portion]) -> Records:
+        """With these classes' assets, events and life tables, and no others."""
+        classes = {name for portion in portions for name in portion.classes}
+        return replace(
+            self.records,
+            assets=list(chain.from_iterable(portion.assets for portion in portions)),
+            events=self.events.columns(np.sort(np.concatenate([portion.rows for portion in portions]))),
+            lifetimes=[row for row in self.records.lifetimes if (row.asset_class or UNCLASSIFIED) in classes],
+        )
+
+    def flagged(self, among: Flags, offenders: Callable[[Ints], Ints]) -> Flags:
+        """For each event, whether `offenders` picks it. That is given the rows `among` these, a portion at a time."""
+        is_flagged = np.zeros(len(self.events), bool)
+        for portion in self.portions:
+            if len(rows := portion.rows[among[portion.rows]]):
+                is_flagged[offenders(rows)] = True
+        return is_flagged
 
     def class_of(self, asset: str) -> str:
         """An asset's class, or `UNCLASSIFIED`."""
@@ -104,9 +134,23 @@ class QualityEvidence:
             return UNCLASSIFIED
         return self.register[asset].asset_class or UNCLASSIFIED
 
-    def installed(self, asset: str) -> datetime | None:
-        """An asset's install date, if the register has it."""
-        return self.register[asset].installed if asset in self.register else None
+    @cached_property
+    def installed(self) -> Floats:
+        """By the code of an event's asset: its day of installation, with any time of day. NaN: there is none."""
+        return self._days("installed")
+
+    @cached_property
+    def retired(self) -> Floats:
+        """The same for its retirement."""
+        return self._days("retired")
+
+    def whole_days_in_service(self, rows: Ints) -> Floats:
+        """From each event's asset's installation to the event, rounded down. NaN where it has no install date."""
+        installed = np.rint(self.installed[self.events.labels["asset"].codes[rows]] * SECONDS_A_DAY)
+        return np.floor((self.events.seconds[rows] - installed) / SECONDS_A_DAY)
+
+    def _days(self, name: str) -> Floats:
+        return days_of(getattr(self.register.get(asset), name, None) for asset in self.events.labels["asset"].names)
 
 
 class QualityFinding(NamedTuple):
@@ -174,15 +218,22 @@ def judge(
     return result
 
 
-def judge_events(entries: Iterable[Entry], fault: Callable[[Entry], Cause]) -> CheckResult:
-    """As `judge`, for events. A finding gives the event's date, type and order."""
+def judge_events(
+    evidence: QualityEvidence, checked: Flags, offends: Flags, cause: str | Callable[[Entry], str]
+) -> CheckResult:
+    """Counts the `checked` events that offend, and makes a finding of each of the earliest `MOST_FINDINGS`."""
 
-    def finding(entry: Entry, cause: str) -> QualityFinding:
-        event = entry.event
-        order = f", order {entry.extras.reference}" if entry.extras.reference else ""
-        return QualityFinding(entry.extras.id, event.asset, f"{event.date.date()}, {event.type}{order}: {cause}")
+    def finding(entry: Entry) -> QualityFinding:
+        event, order = entry.event, f", order {entry.reference}" if entry.reference else ""
+        why = cause if isinstance(cause, str) else cause(entry)
+        return QualityFinding(entry.id, event.asset, f"{event.date.date()}, {event.type}{order}: {why}")
 
-    return judge(entries, fault, finding)
+    events, offends = evidence.events, checked & offends
+    if (count := int(np.count_nonzero(offends))) > MOST_FINDINGS:
+        offends &= events.days <= np.partition(events.days[offends], MOST_FINDINGS)[MOST_FINDINGS]
+    rows = np.flatnonzero(offends)
+    earliest = rows[np.argsort(events.seconds[rows], kind="stable")[:MOST_FINDINGS]]
+    return CheckResult(int(np.count_nonzero(checked)), count, [*map(finding, events.entries(earliest))])
 
 
 def judge_assets(evidence: QualityEvidence, assets: Iterable[Asset], fault: Callable[[Asset], Cause]) -> CheckResult:

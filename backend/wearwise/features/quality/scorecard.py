@@ -6,9 +6,8 @@ from typing import get_args
 from wearwise.features.quality import background, completeness, errors, plausibility, timeline
 from wearwise.features.quality.evidence import Check, QualityEvidence, QualityFinding
 from wearwise.features.quality.merging import merge_proposal
+from wearwise.features.quality.portions import MERGE_OPTIONS
 from wearwise.features.quality.schemas import LEVELS, Category, MergeOption, Score, Scorecard
-from wearwise.planning.history.actions import actions_of
-from wearwise.planning.history.clusters import WINDOWS
 from wearwise.specs.charts import Figure, axis, chart
 
 _MODULES = (completeness, errors, timeline, plausibility, background)
@@ -37,19 +36,17 @@ def score_records(
     to_fix.sort(key=lambda score: (score.level, score.score))
     card = Scorecard(
         assets=len(evidence.asset_ids),
-        events=len(evidence.extras),
+        events=len(evidence.events),
         scores=scores,
         fix_first=[score.name for score in to_fix],
-        merging=[MergeOption(within_days=days, failures=_failures(evidence, days)) for days in (0, *WINDOWS)],
+        merging=[
+            MergeOption(within_days=days, failures=sum(facts.failures[option] for facts in evidence.facts))
+            for option, days in enumerate(MERGE_OPTIONS)
+        ],
         settings=evidence.known,
         proposed_merge=merge_proposal(evidence),
     )
     return card, findings
-
-
-def _failures(evidence: QualityEvidence, merge_within: float) -> int:
-    jobs = (actions_of([entry.event for entry in entries], merge_within) for entries in evidence.jobs_by_position)
-    return sum(job.type != "preventive" for position in jobs for job in position)
 
 
 def score_chart(card: Scorecard) -> Figure:

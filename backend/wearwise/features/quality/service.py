@@ -8,10 +8,12 @@ from typing import Any
 from sqlalchemy import Select, delete, func, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.collector import collecting_seldom
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.domain.records import METER_MEASURES
 from wearwise.features.imports.tables import Upload
-from wearwise.features.quality.evidence import EventExtras, QualityEvidence
+from wearwise.features.quality.event_table import FIELDS, EventTable, cleaned_together
+from wearwise.features.quality.evidence import QualityEvidence
 from wearwise.features.quality.rejects import Imported, tallies_of
 from wearwise.features.quality.schemas import CheckRequest, Score
 from wearwise.features.quality.scorecard import score_chart, score_records
@@ -23,7 +25,6 @@ from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job, RunOutcome, Save
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.bulk import insertion
-from wearwise.planning.history.cleaning import cleaned
 
 _CHECKS_WITH_FINDINGS = 3
 
@@ -35,16 +36,22 @@ def submit(session: Session, request: CheckRequest, *, by: str) -> Run:
     return runs.submit(session, kind="quality", input=settings, by=by)
 
 
+@collecting_seldom()
 def work(job: Job) -> Save:
     """The job of a quality check. Only the latest few checks keep their findings."""
     known = CheckRequest.model_validate(job.input)
     with job.database.reading() as session:
         version, imports = records.version_of(session), _imports(session)
         names = {own.id: own.request["file_name"] for own in imports}
+        events = EventTable.of(records.event_batches(session, FIELDS))
+        others = records.load(session, with_events=False)
+        ids = records.columns_of(session, "assets", ["id"]).scalars()
+        asset_ids = {asset.asset: id for asset, id in zip(others.assets, ids, strict=True)}
+        others, events = cleaned_together(others, events)
         evidence = QualityEvidence(
-            records=cleaned(records.load(session))[0],
-            asset_ids=dict(records.columns_of(session, "assets", ("asset", "id")).all()),
-            extras=[EventExtras(*row) for row in records.columns_of(session, "events", EventExtras._fields)],
+            records=others,
+            events=events,
+            asset_ids=asset_ids,
             imports=tallies_of(imports),
             today=date.today(),
             known=known,

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
+import numpy as np
+
 from wearwise.common.wording import figure
+from wearwise.features.quality.event_table import Entry
 from wearwise.features.quality.evidence import (
-    Cause,
     CheckResult,
-    Entry,
     QualityEvidence,
     check,
     judge_assets,
@@ -27,13 +28,14 @@ def stray_date(evidence: QualityEvidence) -> CheckResult:
     if len(days := _days_without_strays(evidence)) < _FEWEST_DAYS:
         return CheckResult()
 
-    def fault(entry: Entry) -> Cause:
+    def cause(entry: Entry) -> str:
         day = entry.event.date.date()
         distance, side = max((days[0] - day, "before"), (day - days[-1], "after"))
-        span = f"the rest, which run from {days[0]} to {days[-1]}"
-        return distance.days > 0 and f"{figure(distance.days / 365.25, 2)} years {side} {span}"
+        return f"{figure(distance.days / 365.25, 2)} years {side} the rest, which run from {days[0]} to {days[-1]}"
 
-    return judge_events((entry for entry in evidence.entries if entry.event.date.date() <= evidence.today), fault)
+    dated = evidence.events.days
+    is_stray = (dated < days[0].toordinal()) | (dated > days[-1].toordinal())
+    return judge_events(evidence, dated <= evidence.today.toordinal(), is_stray, cause)
 
 
 @check(
@@ -63,7 +65,8 @@ def gap_in_records(evidence: QualityEvidence) -> CheckResult:
 
 def _days_without_strays(evidence: QualityEvidence) -> list[date]:
     """The days that have events, in order, less those of the few events that a gap cuts off at either end."""
-    counts = Counter(day for entry in evidence.entries if (day := entry.event.date.date()) <= evidence.today)
+    by_day = np.bincount(evidence.events.days)[: evidence.today.toordinal() + 1]
+    counts = Counter({date.fromordinal(day): int(by_day[day]) for day in np.flatnonzero(by_day).tolist()})
     days, few = sorted(counts), max(_FEW_STRAYS, _MOST_SHARE_OF_STRAYS * counts.total())
     for _ in range(_MOST_STRAY_PERIODS):
         if len(days) <= _FEWEST_DAYS or not (gap := _gap(days)):

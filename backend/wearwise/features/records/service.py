@@ -1,7 +1,7 @@
 """Loading the stored records for a plan, and the steps that every change to them takes."""
 
 import json
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
@@ -20,7 +20,6 @@ from sqlalchemy import (
     literal_column,
     null,
     select,
-    true,
     type_coerce,
     update,
 )
@@ -55,6 +54,7 @@ from wearwise.planning.consequences.system_schema import AssetSystem
 from wearwise.planning.history.event_columns import EventColumns
 
 _HIGHEST_IDS = "highest ids"
+_MANY_ROWS = 50_000
 _ROWS_AT_ONCE = 2000
 # With statistics from before so many new records, PostgreSQL could go through a whole table to find one asset's.
 _MANY_RECORDS, _NOTABLE_GROWTH = 10_000, 0.2
@@ -158,7 +158,8 @@ def columns_of(session: Session, kind: Kind, fields: Sequence[str], *conditions:
     """The rows of a kind's table in the order of their ids, with just these fields, and without the backlog."""
     table = table_of(kind)
     columns = (table.c[COLUMN_NAMES.get(name, name)] for name in fields)
-    return session.connection().execute(select(*columns).where(has_happened(kind), *conditions).order_by(table.c.id))
+    query = select(*columns).where(has_happened(kind), *conditions).order_by(table.c.id)
+    return session.connection().execute(query.execution_options(stream_results=kind == "events" and not conditions))
 
 
 def rows_of(session: Session, kind: Kind, row: Callable[..., _Row], *conditions: ColumnElement[bool]) -> list[_Row]:
@@ -171,11 +172,40 @@ def has_any(session: Session, kind: Kind) -> bool:
     return session.scalar(select(table_of(kind).c.id).limit(1)) is not None
 
 
+def event_batches(session: Session, fields: Sequence[str]) -> Iterator[dict[str, Sequence[Any]]]:
+    """All the events in the order of their ids, some at a time and by column."""
+    filled = _filled_fields(session, fields)
+    for batch in _batches(columns_of(session, "events", filled), filled):
+        yield dict.fromkeys(fields, (None,) * len(batch[filled[0]])) | batch
+
+
+def _all_events(session: Session) -> EventColumns:
+    filled = _filled_fields(session, Event._fields)
+    columns = _by_column(columns_of(session, "events", filled), filled)
+    return EventColumns(dict.fromkeys(Event._fields, [None] * len(columns["asset"])) | columns)
+
+
+def _filled_fields(session: Session, fields: Sequence[str]) -> list[str]:
+    """Those that any event has, or must have. To count a blank column takes a tenth of the time of reading it."""
+    columns = [table_of("events").c[name] for name in fields]
+    counts = session.execute(select(*map(func.count, columns))).one()
+    return [column.name for column, count in zip(columns, counts, strict=True) if count or not column.nullable]
+
+
+def _batches(rows: Result[Any], names: Sequence[str]) -> Iterator[dict[str, Sequence[Any]]]:
+    return (dict(zip(names, zip(*part, strict=True), strict=True)) for part in rows.partitions(_ROWS_AT_ONCE))
+
+
 def _by_column(rows: Result[Any], names: Sequence[str]) -> dict[str, list[Any]]:
+    """In a long column, equal values are mostly one object. That saves most of their memory."""
     columns: dict[str, list[Any]] = {name: [] for name in names}
-    for part in rows.partitions(_ROWS_AT_ONCE):
-        for column, values in zip(columns.values(), zip(*part, strict=True), strict=True):
-            column += values
+    shared: dict[str, dict[Any, Any]] = {name: {} for name in names}
+    for batch in _batches(rows, names):
+        for name, values in batch.items():
+            if len(shared[name]) > _MANY_ROWS:
+                shared[name].clear()
+            is_shared = len(columns[name]) >= _MANY_ROWS and any(values)
+            columns[name] += map(shared[name].setdefault, values, values) if is_shared else values
     return columns
 
 
@@ -184,6 +214,7 @@ def register(session: Session, *conditions: ColumnElement[bool]) -> list[Asset]:
     table = table_of("assets")
     selected = {name: table.c[COLUMN_NAMES.get(name, name)] for name in Asset._fields} | {"attributes": ATTRIBUTES}
     query = select(*selected.values()).where(*conditions).order_by(table.c.id)
+    query = query.execution_options(stream_results=not conditions)
     columns = _by_column(session.connection().execute(query), Asset._fields)
     columns["attributes"] = [json.loads(text) if text else None for text in columns["attributes"]]
     return list(map(Asset, *columns.values()))
@@ -201,10 +232,10 @@ def systems(session: Session) -> list[SystemRow]:
     return [AssetSystem.model_validate(system, from_attributes=True).as_row() for system in stored]
 
 
-def load(session: Session) -> Records:
+def load(session: Session, *, with_events: bool = True) -> Records:
     """All the stored records that a plan reads. Condition readings are left out unless there are limits or grades."""
     return replace(
-        of_assets(session, None, uses_readings=has_condition_readings(session)),
+        of_assets(session, None, uses_readings=has_condition_readings(session), with_events=with_events),
         costs=rows_of(session, "costs", CostRow),
         lifetimes=rows_of(session, "lifetimes", TableRow),
         limits=rows_of(session, "limits", LimitRow),
@@ -214,15 +245,22 @@ def load(session: Session) -> Records:
 
 
 @collecting_seldom()
-def of_assets(session: Session, ids: Collection[str] | None, *, uses_readings: bool) -> Records:
+def of_assets(
+    session: Session, ids: Collection[str] | None, *, uses_readings: bool, with_events: bool = True
+) -> Records:
     """The register's rows, the events and the readings that have one of these ids, as written. None: any."""
 
-    def is_own(kind: Kind) -> ColumnElement[bool]:
-        return true() if ids is None else among(session, table_of(kind).c.asset, ids)
+    def own(kind: Kind) -> list[ColumnElement[bool]]:
+        return [] if ids is None else [among(session, table_of(kind).c.asset, ids)]
+
+    def events() -> EventColumns:
+        if ids is None:
+            return _all_events(session)
+        return EventColumns(_by_column(columns_of(session, "events", Event._fields, *own("events")), Event._fields))
 
     return Records(
-        assets=register(session, is_own("assets")),
-        events=EventColumns(_by_column(columns_of(session, "events", Event._fields, is_own("events")), Event._fields)),
-        meters=rows_of(session, "readings", MeterReading, is_own("readings"), IS_METER),
-        readings=rows_of(session, "readings", Reading, is_own("readings")) if uses_readings else [],
+        assets=register(session, *own("assets")),
+        events=events() if with_events else [],
+        meters=rows_of(session, "readings", MeterReading, *own("readings"), IS_METER),
+        readings=rows_of(session, "readings", Reading, *own("readings")) if uses_readings else [],
     )

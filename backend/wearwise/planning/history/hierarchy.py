@@ -38,11 +38,12 @@ class Links(NamedTuple):
 
 def links_in(register: Sequence[Asset], with_events: Collection[str]) -> Links:
     """A node's parent is its `parent`, or else its location, or else what its label begins with."""
-    rows = {name: Asset(name) for name in with_events} | {asset.asset: asset for asset in register}
+    rows = {asset.asset: asset for asset in register}
+    rows |= {name: Asset(name) for name in with_events if name not in rows}
     stated = {asset.asset: asset.parent for asset in register if asset.parent}
     spelt = as_registered(stated.values(), rows)
     parents = {child: spelt.get(parent, parent) for child, parent in stated.items()}
-    missing = sorted(set(parents.values()) - {asset.asset for asset in register})
+    missing = sorted(set(parents.values()).difference(asset.asset for asset in register))
     labels = _link_to_locations(register, parents)
     _link_by_labels([name for name in {*rows, *missing} if name not in parents], labels, parents)
     cycles = _break_cycles(parents)
@@ -93,7 +94,7 @@ def _beginnings(label: str) -> list[str]:
 
 def _link_by_labels(orphans: list[str], labels: set[str], parents: dict[str, str]) -> None:
     levels = {*labels, *(beginning for label in labels for beginning in _beginnings(label))}
-    beginnings = {name: _beginnings(name) for name in orphans}
+    beginnings = {name: () if name.isalnum() else _beginnings(name) for name in orphans}
     deep = [own for own in beginnings.values() if len(own) >= 2]
     counts = Counter(beginning for own in deep for beginning in own)
     # The upper levels of a list of locations have short labels themselves.

@@ -113,11 +113,10 @@ class Frequencies:
 
 
 def _priced(jobs: dict[str, Floats], prices: Prices) -> Floats:
-    total: Floats
     total, *others = [getattr(prices, name) * frequency for name, frequency in jobs.items()]
     for cost in others:
         total = total + cost
-    return total
+    return floats(total)
 
 
 class Plausible(NamedTuple):
