@@ -170,9 +170,11 @@ class PendingImport:
         run = runs.submit(session, kind="import", input=request.model_dump(mode="json"), by=by)
         run.id, run.started_at = self.id, shared_now(session)
         session.flush()
-        session.add(Upload(run=run, file_id=files.keep(session, file)))
+        session.add(upload := Upload(run=run, file_id=""))
         session.flush()
         report = self.store(session, by=by)
+        # Last, since every upload waits from here on.
+        upload.file_id = files.keep(session, file)
         run.status, run.progress, run.finished_at = "succeeded", 1.0, shared_now(session)
         run.result = report.model_dump(mode="json")
         return report

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from pydantic_core import from_json
+from sqlalchemy import ColumnElement, Text, cast, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.errors import ConflictError
@@ -14,6 +15,7 @@ from wearwise.infra.queue.tables import Run
 from wearwise.planning.schemas.plan import PlanRequest
 
 _MOST_SPANS_KEPT = 10_000
+_HEAD_LENGTH = 200
 
 
 class Span(NamedTuple):
@@ -27,13 +29,16 @@ _spans: dict[str, Span] = {}
 
 
 def span_of(session: Session, run_id: str) -> Span:
-    """The span of a plan that was made. It never changes, and finding it means parsing megabytes, so it is kept."""
+    """The span of a plan that was made. It never changes, so it is kept."""
     if (span := _spans.get(run_id)) is None:
-        query = select(Run.result["as_of"].as_string(), Run.result["horizon_days"].as_integer()).filter_by(id=run_id)
-        as_of, horizon = session.execute(query).one()
+        # They are the result's first fields, and the database would parse all the rest to find them.
+        head = select(func.substr(cast(Run.result, Text), 1, _HEAD_LENGTH)).filter_by(id=run_id)
+        fields = from_json(session.scalars(head).one(), allow_partial=True)
+        if [*fields][:2] != [*Span._fields]:
+            fields = session.scalars(select(Run.result).filter_by(id=run_id)).one()
         if len(_spans) >= _MOST_SPANS_KEPT:
             _spans.clear()
-        span = _spans[run_id] = Span(date.fromisoformat(as_of), horizon)
+        span = _spans[run_id] = Span(date.fromisoformat(fields["as_of"]), fields["horizon_days"])
     return span
 
 

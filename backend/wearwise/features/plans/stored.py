@@ -60,8 +60,8 @@ class _Summary:
         return self.value.model_dump_json()
 
 
-# A plan never changes, and its summary can have megabytes.
-_summaries = Cache[_Summary](most=4)
+# A plan never changes, and its summary takes 30 kB of memory for each group.
+_summaries = Cache[_Summary](most=2)
 
 
 @dataclass(frozen=True)
