@@ -3,16 +3,14 @@
 from collections import Counter
 from typing import NamedTuple, get_args
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.features.imports.tables import FilePart
 from wearwise.features.records.tables import TABLES
 from wearwise.features.retention.schemas import Content
 from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage import sizes
 from wearwise.infra.storage.base import Base
-from wearwise.infra.storage.database import is_postgres
 
 _BY_NAME: dict[str, Content] = {
     "run_steps": "plans",
@@ -45,11 +43,7 @@ def measure(session: Session) -> Space:
     for name, table in Base.metadata.tables.items():
         if name == Run.__tablename__:
             continue
-        if name == FilePart.__tablename__ and not is_postgres(session):
-            # Files differ too much in size to be sampled, and SQLite knows a blob's length without reading it.
-            size = session.scalar(select(func.sum(func.length(FilePart.content)))) or 0
-        else:
-            size = sizes.of_table(session, table)
+        size = sizes.of_table(session, table)
         if kind := next((kind for prefix, kind in _KIND_OF_RUN_BY_PREFIX.items() if name.startswith(prefix)), None):
             by_kind[kind] += size
         else:

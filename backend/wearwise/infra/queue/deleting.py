@@ -13,7 +13,7 @@ from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.database import shared_now
 
-ROWS_AT_ONCE = 5000
+ROWS_AT_ONCE = 2000
 # A row with JSON may have tens of kilobytes.
 _ROWS_IN_A_JSON_ROW = 20
 _MARK = "is_being_deleted"

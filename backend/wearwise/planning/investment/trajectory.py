@@ -80,7 +80,7 @@ class Trajectory:
         self._already_failed = already_failed
         self._has_renewals = bool(programme.of_work("renew").tasks)
         self._renewals: Floats | None = None
-        self.is_bounded = np.zeros(len(model.states), bool)
+        self.is_bounded: Flags = np.zeros(len(model.states), bool)
         """For each position: whether `amounts` has cut its failures down to `MOST_FAILURES_A_DAY`."""
 
     @cached_property
@@ -180,7 +180,7 @@ class Trajectory:
         failures, risk = projection.failures, projection.failure_cost
         most = MOST_FAILURES_A_DAY * self.grid.steps.days
         is_over = ~(failures <= most)
-        self.is_bounded = is_over.any(axis=1)
+        self.is_bounded = np.asarray(is_over.any(axis=1))
         # Only repairs can rise with age without end.
         price = np.where(np.isfinite(risk / failures), risk / failures, self.model.states["repair_cost"][:, None])
         return np.where(is_over, most, failures), np.where(is_over, most * np.nan_to_num(price), risk)
