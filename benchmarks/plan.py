@@ -31,6 +31,7 @@ from tests.support.services import Redis
 _SORTS = ("rank", "-risk", "asset", "-age_days", "due", "class", "-failure_probability")
 _ROUNDS, _DECISIONS, _ROWS_IN_A_FILE = 14, 20, 1_100_000
 _LONGEST_PAGE_PHASE = 60
+_POLICIES = "policies=current&policies=advised&policies=approved"
 
 
 class Installation(ExitStack):
@@ -131,7 +132,7 @@ def requests_of_the_pages(plan: str, groups: int, assets: int) -> Iterator[tuple
         yield "asset", f"/dossier?asset={asset}"
         yield "group", f"/plans/{plan}/groups/{chance.randrange(groups)}"
         yield "overview: the plan", f"/plans/{plan}"
-        yield "overview: forecast", f"/plans/{plan}/forecast"
+        yield "overview: forecast", f"/plans/{plan}/forecast?spares=false&{_POLICIES}"
         yield "overview: due work", f"/due-work?within_days={chance.choice((-1, 6, 30))}&by_risk=true&limit=6"
         yield "overview: records", "/records"
 
@@ -177,7 +178,7 @@ def run_on(version: Version, files: dict[str, Path], options: Namespace) -> floa
         plan, in_full = timed_plan("the plan", own)
         assert api.get(f"/plans/{plan}/ranking").json()["total"] == assets * options.components
         if not version.checkout:
-            assert api.get(f"/plans/{plan}/forecast").json()["totals"]
+            assert api.get(f"/plans/{plan}/forecast?spares=false").json()["totals"]
             decide(api, plan, groups)
             for step in range(options.changes):
                 change_costs(api, step)

@@ -116,7 +116,8 @@ export async function render({ me, query }) {
   else {
     // In a place of its own, so that it cannot come late and replace a forecast for other periods.
     const own = h("div.stack.roomy");
-    fill(place, await loadForecast(plan, (forecast) => fill(own, planView(plan, forecast))), own);
+    const show = (forecast) => fill(own, planView(plan, forecast));
+    fill(place, await loadForecast(plan, show, { spares: true }), own);
   }
   const periods = asked
     ? periodFields(asked.result.period_days, asked.result.periods.length / asked.result.totals.length)

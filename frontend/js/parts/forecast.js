@@ -37,12 +37,12 @@ export const policiesFor = async (plan) =>
  * seconds, so `show` is first given `PENDING`. Gives the element that tells of the wait, and of any failure.
  * @param {Plan} plan
  */
-export async function loadForecast(plan, show) {
+export async function loadForecast(plan, show, { spares = false } = {}) {
   const path = `/plans/${plan.id}/forecast`;
   const policies = await policiesFor(plan);
   const status = h("div.stack");
   if (!policies.includes("approved")) {
-    show(await get(path));
+    show(await get(path, { spares }));
     return status;
   }
   async function simulate() {
@@ -50,11 +50,11 @@ export async function loadForecast(plan, show) {
     fill(status, h("div.row", { role: "status" }, label, h("progress", { "aria-label": label })));
     let forecast = null;
     try {
-      forecast = await get(path, { policies });
+      forecast = await get(path, { policies, spares });
       fill(status);
     } catch (error) {
       fill(status, notice("bad", `The decisions could not be simulated, so they are left out. ${error.message}`));
-      forecast = await get(path);
+      forecast = await get(path, { spares });
     } finally {
       show(forecast);
     }

@@ -11,13 +11,17 @@ from tests.support.fleets import at
 from wearwise.domain.records import CostRow, Event
 from wearwise.features.coding import service as coding
 from wearwise.features.coding.schemas import CodingSettings
+from wearwise.features.decisions import service as decisions
+from wearwise.features.decisions.schemas import NewDecision
 from wearwise.features.decisions.tables import DueTaskRow
+from wearwise.features.forecasts.service import over_the_horizon
 from wearwise.features.plans import extracts, making, partitions
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan
 from wearwise.features.plans.tables import PartitionPosition, PlanPosition
 from wearwise.features.plans.tidying import tidy_a_little
 from wearwise.features.records import service as records
+from wearwise.features.records.branches import Branch
 from wearwise.features.records.tables import StoredCost, StoredEvent
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue import steps
@@ -25,7 +29,7 @@ from wearwise.infra.queue.job import carry_out
 from wearwise.infra.queue.tables import StoredStep
 from wearwise.planning import sections
 from wearwise.planning.pipeline import make_plan
-from wearwise.planning.results.forecast import forecast_fleet, periods_over
+from wearwise.planning.results.forecast import ALL_POLICIES, forecast_fleet, periods_over
 from wearwise.planning.schemas.plan import PlanRequest, RankedPosition
 from wearwise.server.worker import HANDLERS
 
@@ -207,3 +211,21 @@ def test_the_rows_of_a_plan_that_failed_are_tidied_away(database, monkeypatch):
     while tidy_a_little(database):
         pass
     assert plans_with_rows() == {kept}
+
+
+def test_the_approved_forecast_from_the_decided_groups_alone_is_that_of_the_whole_fleet(database, monkeypatch):
+    monkeypatch.setattr(making, "MOST_RUNS_KEPT", 2000)
+    tangled.store(database, tangled.tangled_fleet(10))
+    run_id = planned(database)
+    with database.writing() as session:
+        changes = [{"class": name, "verdict": "change", "interval_days": 250} for name in ("class 3", "class 10")]
+        decisions.decide(session, [NewDecision.model_validate(change) for change in changes], by="test")
+    with database.reading() as session:
+        plan = StoredPlan.chosen(session, run_id)
+        assert plan.kept_runs()
+        quick, brief = (over_the_horizon(plan, ALL_POLICIES, Branch(), with_spares=own) for own in (True, False))
+        monkeypatch.setattr(StoredPlan, "kept_runs", lambda _: None)
+        whole = over_the_horizon(plan, ALL_POLICIES, Branch())
+    assert quick == whole
+    assert brief == whole.model_copy(update={"spares": []})
+    assert whole.totals[2].renewals.mean > whole.totals[1].renewals.mean

@@ -23,6 +23,7 @@ from wearwise.planning.results.forecast import (
     Effort,
     ForecastSetup,
     Simulated,
+    added_up,
     efforts_of,
     forecast_from,
     periods_over,
@@ -86,7 +87,8 @@ def work(job: Job) -> Save:
     runs = runs_in([*chain.from_iterable(steps.results(MEASURE, measured))])
     setup = ForecastSetup(summary.as_of, periods, list(dict.fromkeys(request.policies)), runs, request.seed)
     simulated = steps.do(SIMULATE, [(own, setup) for own in shares], lambda share: job.progress(0.2 + 0.75 * share))
-    outcome = RunOutcome(forecast_from(steps.results(SIMULATE, simulated), setup, notices).model_dump(mode="json"))
+    fleet = added_up(steps.results(SIMULATE, simulated), setup)
+    outcome = RunOutcome(forecast_from(fleet, setup, notices).model_dump(mode="json"))
     return lambda _: outcome
 
 

@@ -33,13 +33,22 @@ async def start_forecast(caller: Planner, answer: Answer, request: ForecastReque
 
 
 @router.get("/plans/{id}/forecast", response_model=Forecast | None)
-def read_forecast(_: Viewer, id: TextId, database: Store, branch: InBranch, policies: _Policies = None) -> Response:
-    """Over the plan's horizon. Null for a plan of the first release, and where it was too large to simulate."""
+def read_forecast(
+    _: Viewer,
+    id: TextId,
+    database: Store,
+    branch: InBranch,
+    policies: _Policies = None,
+    spares: Annotated[
+        bool, Query(description="False leaves out the spares, which are most of a large forecast.")
+    ] = True,
+) -> Response:
+    """Over the plan's horizon. Null for a plan of the first release, and where its notice `no_forecast` says why."""
     with database.reading() as session:
         plan = StoredPlan.chosen(session, id)
-        if set(policies or DEFAULT_POLICIES) == set(DEFAULT_POLICIES) and not branch.name:
+        if set(policies or DEFAULT_POLICIES) == set(DEFAULT_POLICIES) and spares and not branch.name:
             return Response(plan.kept_forecast_json() or "null", media_type="application/json")
-        forecast = service.over_the_horizon(plan, policies or DEFAULT_POLICIES, branch)
+        forecast = service.over_the_horizon(plan, policies or DEFAULT_POLICIES, branch, with_spares=spares)
     return Response(forecast.model_dump_json() if forecast else "null", media_type="application/json")
 
 

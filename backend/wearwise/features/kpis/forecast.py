@@ -47,7 +47,7 @@ def check_forecast(session: Session, history: History, period: Period, branch: B
     if not history.covers(period) or (run := next(reaching, None)) is None:
         return None
     plan = StoredPlan.chosen(session, run)
-    if (forecast := over_the_horizon(plan, ["current"], branch)) is None:
+    if (forecast := over_the_horizon(plan, ["current"], branch, with_spares=False)) is None:
         return None
     edges = [*(day_of(each.start) for each in forecast.periods), day_of(forecast.as_of) + plan.summary.horizon_days]
     mean = doubt = 0.0

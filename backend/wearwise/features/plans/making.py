@@ -18,6 +18,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearwise.common.batches import in_batches
+from wearwise.common.encoding import encode
 from wearwise.common.errors import TooLargeError
 from wearwise.domain.records import CostRow, SystemRow
 from wearwise.features.plans import extracts, publishing
@@ -59,6 +60,7 @@ from wearwise.planning.results.forecast import (
     DEFAULT_POLICIES,
     Effort,
     ForecastSetup,
+    added_up,
     forecast_from,
     periods_over,
     runs_in,
@@ -71,6 +73,8 @@ from wearwise.planning.spreading import Progress
 
 MOST_GROUPS, MOST_POSITIONS = 10, 5000
 """In a partition. A larger group has one to itself."""
+MOST_RUNS_KEPT = 200
+"""A forecast with more is of a small fleet, which is quick to simulate again."""
 # The share of a plan's time at which each stage begins and ends, roughly.
 _SPANS = {
     "read": (0.02, 0.1),
@@ -256,12 +260,14 @@ class _Leader:
             )
             return [notice("no_forecast", text)]
         ids = self._do(SIMULATE, [ToSimulate(id, setup) for id in assessed])
-        forecast = forecast_from(self._steps.results(SIMULATE, ids), setup).model_dump_json(ensure_ascii=True)
+        fleet = added_up(self._steps.results(SIMULATE, ids), setup)
+        row = {
+            "forecast": [Encoded(forecast_from(fleet, setup).model_dump_json(ensure_ascii=True))],
+            "runs": [encode((setup, fleet._replace(spares=[]))) if setup.runs <= MOST_RUNS_KEPT else None],
+        }
         with self._job.saving() as session:
             table = Base.metadata.tables[PlanForecast.__tablename__]
-            insertion_by_column(session, table, {"forecast": [Encoded(forecast)]}, run_id=self._job.run_id).execute(
-                session
-            )
+            insertion_by_column(session, table, row, run_id=self._job.run_id).execute(session)
         return []
 
     def _do(self, step: Step[Any, Any], inputs: Sequence[Any]) -> list[int]:

@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, Text, cast, func, select
 from sqlalchemy.orm import Session
 
 from wearwise.common.cache import Cache
+from wearwise.common.encoding import decode
 from wearwise.common.errors import ConflictError, NotFoundError
 from wearwise.domain.asset_ids import GroupKey, folded
 from wearwise.domain.calendar import day_of
@@ -26,6 +27,7 @@ from wearwise.infra.storage.bulk import among
 from wearwise.planning.notices import Notice, notice
 from wearwise.planning.report.lifetimes import typical_lifetime
 from wearwise.planning.results.appraisal import appraisal_of
+from wearwise.planning.results.forecast import ForecastSetup, Simulated
 from wearwise.planning.results.planned_group import PlannedGroup, Position
 from wearwise.planning.schemas.forecast import Forecast
 from wearwise.planning.schemas.plan import GroupPlan, PlanSummary
@@ -128,6 +130,11 @@ class StoredPlan:
             return self._stored_forecast()
         forecast = self.kept_forecast()
         return forecast.model_dump_json() if forecast else None
+
+    def kept_runs(self) -> tuple[ForecastSetup, Simulated] | None:
+        """What that forecast was summed up from, but for the spares. Only a large fleet's plan keeps it."""
+        encoded = self.session.scalar(select(PlanForecast.runs).filter_by(run_id=self.id))
+        return decode(tuple[ForecastSetup, Simulated], encoded) if encoded else None
 
     def groups(self, *conditions: ColumnElement[bool]) -> list[StoredGroup]:
         """The positions that meet the conditions, group by group, with all that is needed to project them."""

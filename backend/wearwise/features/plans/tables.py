@@ -48,6 +48,8 @@ class PlanForecast(_OfPlan):
     __tablename__ = "plan_forecasts"
 
     forecast: Mapped[dict[str, Any]]
+    runs: Mapped[bytes | None]
+    """For a large fleet: its `ForecastSetup`, and its `Simulated` without the spares, encoded."""
 
 
 class PlanModel(_OfPlan):

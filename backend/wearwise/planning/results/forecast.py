@@ -19,6 +19,7 @@ from wearwise.planning.tasks.programme import Programme
 from wearwise.reliability.numerics.arrays import Floats, floats, quietly
 
 DEFAULT_POLICIES: tuple[PolicyName, ...] = ("current", "advised")
+ALL_POLICIES: tuple[PolicyName, ...] = (*DEFAULT_POLICIES, "approved")
 DEFAULT_PERIODS = 12
 # Amounts on a grid this fine add up exactly, so the total does not depend on how the groups were shared out.
 _GRID = 2.0**-20
@@ -76,7 +77,7 @@ def forecast_fleet(
     """
     runs = runs_in(efforts_of(groups, periods, approved or {}))
     setup = ForecastSetup(as_of, periods, policies, runs, seed)
-    return forecast_from([simulate_groups(groups, setup, approved or {})], setup, notices)
+    return forecast_from(simulate_groups(groups, setup, approved or {}), setup, notices)
 
 
 @quietly
@@ -142,20 +143,32 @@ def _projections(group: PlannedGroup, programmes: Sequence[Programme], setup: Fo
     return [done[key] for key in keys] if np.isfinite([*done.values()]).all() else None
 
 
-@quietly
-def forecast_from(parts: Iterable[Simulated], setup: ForecastSetup, notices: Sequence[Notice] = ()) -> Forecast:
-    """The forecast of all these groups together."""
-    as_of, periods, policies, runs, seed = setup
-    amounts = np.zeros((len(policies), len(Projection._fields), runs, periods.number))
+def added_up(parts: Iterable[Simulated], setup: ForecastSetup) -> Simulated:
+    """All these groups together."""
+    totals = np.zeros((len(setup.policies), len(Projection._fields), setup.runs, setup.periods.number))
     spares, caveats, funded = [], [], []
     for part in parts:
-        amounts += part.totals
+        totals += part.totals
         spares += part.spares
         funded += part.funded
         caveats.append(part.caveats)
-    totals = {name: Projection(*own) for name, own in zip(policies, amounts, strict=True)}
+    return Simulated([Projection(*own) for own in totals], spares, Caveats.total(caveats), funded)
+
+
+def with_approved(fleet: Simulated, decided: Simulated) -> Simulated:
+    """A fleet under `ALL_POLICIES`, from the fleet under the usual two and its decided groups under all. No spares."""
+    (current, advised), (_, as_advised, as_decided) = fleet.totals, decided.totals
+    approved = Projection(*(np.subtract(advised, as_advised) + as_decided))
+    return Simulated([current, advised, approved], [], fleet.caveats, decided.funded)
+
+
+@quietly
+def forecast_from(fleet: Simulated, setup: ForecastSetup, notices: Sequence[Notice] = ()) -> Forecast:
+    """The means and ranges of its runs."""
+    as_of, periods, policies, runs, seed = setup
+    totals = dict(zip(policies, fleet.totals, strict=True))
     starts = period_starts(as_of, periods.days, periods.number)
-    notices = [*notices, *notices_of(caveats), *on_funded_work(funded)]
+    notices = [*notices, *notices_of(fleet.caveats), *on_funded_work(fleet.funded)]
     return Forecast(
         as_of=as_of,
         period_days=periods.days,
@@ -163,7 +176,7 @@ def forecast_from(parts: Iterable[Simulated], setup: ForecastSetup, notices: Seq
         notices=notices,
         totals=[_courses(name, [as_of], _over_all_periods(total))[0] for name, total in totals.items()],
         periods=[course for name, total in totals.items() for course in _courses(name, starts, total)],
-        spares=spares,
+        spares=fleet.spares,
         replications=runs,
         seed=seed,
     )

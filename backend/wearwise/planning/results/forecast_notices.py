@@ -22,6 +22,15 @@ class Caveats(NamedTuple):
     groups: dict[str, list[str]]
     """By a notice's code, the names of the groups that it is about."""
 
+    @classmethod
+    def total(cls, parts: Sequence["Caveats"]) -> "Caveats":
+        """All of these together."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for part in parts:
+            for code, names in part.groups.items():
+                groups[code] += names
+        return cls(sum(part.left_out for part in parts), dict(groups))
+
 
 def caveats_of(
     groups: Sequence[PlannedGroup], simulated: Sequence[PlannedGroup], too_extreme: Sequence[PlannedGroup]
@@ -33,12 +42,9 @@ def caveats_of(
     return Caveats(sum(int(np.sum(~group.model.is_modelled)) for group in groups), names)
 
 
-def notices_of(parts: Sequence[Caveats]) -> list[Notice]:
+def notices_of(caveats: Caveats) -> list[Notice]:
     """One for each kind of caveat, with all its groups."""
-    groups: dict[str, list[str]] = defaultdict(list)
-    for part in parts:
-        for code, names in part.groups.items():
-            groups[code] += names
+    groups = defaultdict(list, caveats.groups)
     notices = []
     if names := groups["too_extreme"]:
         text = (
@@ -46,7 +52,7 @@ def notices_of(parts: Sequence[Caveats]) -> list[Notice]:
             f"({some(names)}). The totals are too low by that much. Check its records for repeated orders."
         )
         notices.append(notice("too_extreme", text, names))
-    if left_out := sum(part.left_out for part in parts):
+    if left_out := caveats.left_out:
         text = f"Left out, for want of data: {counted(left_out, 'position')}."
         notices.append(notice("left_out", text, groups["left_out"]))
     for code, _, text in _ASSUMPTIONS:
