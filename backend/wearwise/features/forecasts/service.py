@@ -46,9 +46,9 @@ def over_the_horizon(
             return None
         if branch.name or with_decisions:
             forecast = _made_now(plan, branch, with_decisions=with_decisions)
-    tables = {"totals": forecast.totals, "periods": forecast.periods, "spares": forecast.spares if with_spares else []}
+    tables = {name: getattr(forecast, name) for name in ("totals", "periods", "spares")}
     wanted = {name: [row for row in rows if row.policy in policies] for name, rows in tables.items()}
-    return forecast.model_copy(update=wanted)
+    return forecast.model_copy(update=wanted if with_spares else wanted | {"spares": []})
 
 
 def _from_kept_runs(plan: StoredPlan, *, with_decisions: bool, with_spares: bool) -> Forecast | None:

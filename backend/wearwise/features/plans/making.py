@@ -261,7 +261,7 @@ class _Leader:
             return [notice("no_forecast", text)]
         ids = self._do(SIMULATE, [ToSimulate(id, setup) for id in assessed])
         fleet = added_up(self._steps.results(SIMULATE, ids), setup)
-        row = {
+        row: dict[str, list[Any]] = {
             "forecast": [Encoded(forecast_from(fleet, setup).model_dump_json(ensure_ascii=True))],
             "runs": [encode((setup, fleet._replace(spares=[]))) if setup.runs <= MOST_RUNS_KEPT else None],
         }
