@@ -5,16 +5,21 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.support.fleets import PUMP_COSTS, event, pump, renewed_fleet
+from tests.support.fleets import PUMP_COSTS, at, event, plan_of, pump, renewed_fleet
 from tests.support.portfolios import invest, portfolio_of
 from tests.support.programmes import UNTIL, programme_of, task
 from tests.support.stores import stock_plan
 from wearwise import InputError
 from wearwise.domain.records import PartRow, Records
+from wearwise.planning.failure_models.projection import Periods
+from wearwise.planning.pipeline import make_plan
 from wearwise.planning.results.extremes import MOST_FAILURES_A_DAY
+from wearwise.planning.results.forecast import forecast_fleet
+from wearwise.planning.schemas.plan import PlanRequest
 from wearwise.planning.spares.pipeline import Plant
 
 COSTS = [PUMP_COSTS, PUMP_COSTS._replace(asset_class="trip")]
+TODAY = at(UNTIL).date()
 MINUTE = 1 / 1440
 # Its age in days, then its orders: their type and number, and how many days ago the last was.
 EXTREMES = {
@@ -94,3 +99,27 @@ def test_the_programme_claims_no_saving_from_it(has_a_task):
     assert of_x == ([("keep", 0, True)] if has_a_task else [])
     assert [line.verdict for line in programme.lines if line.asset_class == "pump"] == ["shorten"]
     assert named(programme, "too_extreme") == ["X"]
+
+
+@pytest.mark.parametrize("extreme", EXTREMES.values(), ids=EXTREMES)
+def test_the_plan_gives_no_advice_on_it_and_says_so(extreme):
+    plan = plan_of(*fleet(extreme), COSTS, as_of=UNTIL)
+    assert [(group.advice.action, group.rough) for group in plan.groups] == [("renew", False), ("needs_data", True)]
+    assert named(plan, "too_extreme") == ["trip"]
+
+
+def test_among_others_of_its_class_it_is_named_first_and_left_out_of_the_forecast():
+    assets, events = fleet(EXTREMES["constant repairs"])
+    others = [pump(f"T{number}", UNTIL - 0.05, asset_class="trip", size=1e-6) for number in range(3)]
+    assets[-1] = assets[-1]._replace(size=1)
+    made = make_plan(Records([*assets, *others], events, COSTS), PlanRequest(as_of=TODAY), today=TODAY)
+    assert made.summary.notices[0].code == "fails_too_often"
+    assert "expected of X," in made.summary.groups[1].notes[0]
+
+    def forecast_of(groups):
+        return forecast_fleet(groups, Periods(1, 365), as_of=TODAY, policies=["current"])
+
+    pumps, trips = made.groups
+    whole = forecast_of([pumps, trips])
+    assert named(whole, "too_extreme") == ["trip"]
+    assert whole.totals == forecast_of([pumps, trips.take(np.arange(3))]).totals != forecast_of([pumps]).totals

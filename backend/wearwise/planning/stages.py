@@ -7,6 +7,7 @@ import logging
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from wearwise.planning.report.notes import notes_on
 from wearwise.planning.report.past import GroupPast, past_of
 from wearwise.planning.report.reasons import reasons_for
 from wearwise.planning.report.track_record import notes_on_track_record, track_record_of
+from wearwise.planning.results.extremes import TOO_EXTREME, fails_too_often_now, note_on_too_often
 from wearwise.planning.results.forecast import periods_over
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.results.positions import Columns, position_columns, renewal_worth, texts
@@ -37,8 +39,9 @@ from wearwise.reliability.numerics.arrays import Floats, quietly
 _log = logging.getLogger(__name__)
 
 _TOO_EXTREME = GroupNote(
-    "too_extreme",
-    "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs.",
+    TOO_EXTREME,
+    "No advice: its records lead to figures too extreme to compute. Check its dates, sizes and costs, "
+    "and whether it has orders that are minutes apart.",
     makes_rough=True,
     for_plan="Records lead to figures too extreme to compute",
 )
@@ -112,11 +115,15 @@ def assess_or_give_up(
         try:
             selection = select_models(group, as_of)
             risks = risks_of(selection.model, horizon)
+            too_often = fails_too_often_now(selection.model, np.nansum(risks.expected_failures), horizon)
+            if too_often.any() and too_often.all():
+                raise OverflowError("failures a day")
             case = Case(selection, _present_cost_rate(selection, risks, horizon))
             recommendation = advise(case)
-            return _result(
-                number, case, risks, recommendation, notes_on(selection, recommendation), horizon, draws, keep
-            )
+            notes = notes_on(selection, recommendation)
+            if too_often.any():
+                notes.append(note_on_too_often([asset.asset for asset in compress(group.in_service, too_often)]))
+            return _result(number, case, risks, recommendation, notes, horizon, draws, keep)
         except (ArithmeticError, ValueError) as error:
             group = _given_up(group.records, error)
     selection = without_models(group, as_of)

@@ -14,6 +14,7 @@ from wearwise.features.plans.tables import PlanPosition
 from wearwise.features.records.branches import Branch
 from wearwise.infra.storage.bulk import among
 from wearwise.methods.warranties_and_spares.reorder_schema import ComingDemand
+from wearwise.planning.results.extremes import TOO_EXTREME
 from wearwise.planning.results.forecast import (
     ALL_POLICIES,
     DEFAULT_POLICIES,
@@ -62,7 +63,7 @@ def _from_kept_runs(plan: StoredPlan, *, with_decisions: bool, with_spares: bool
         groups = sorted(filter(None, map(plan.group_named, {own.group for own in decisions})), key=attrgetter("number"))
         key = (plan.id, *(decision.id for decision in decisions))
         decided = _decided.get(key, lambda: added_up(_simulated_in_batches(plan, groups, decisions, setup), setup))
-        if decided.caveats.groups.get("too_extreme"):
+        if decided.caveats.groups.get(TOO_EXTREME):
             return None
         fleet = with_approved(fleet, decided)
         spares = (

@@ -11,6 +11,7 @@ from wearwise.domain.calendar import period_starts
 from wearwise.planning.failure_models.model import runs_for
 from wearwise.planning.failure_models.projection import Periods, Projection
 from wearwise.planning.notices import Notice, texts_of
+from wearwise.planning.results.extremes import FAILS_TOO_OFTEN, cannot_be_simulated, fails_too_often
 from wearwise.planning.results.forecast_notices import Caveats, caveats_of, notices_of
 from wearwise.planning.results.funded_work import funded_treatments, on_funded_work
 from wearwise.planning.results.planned_group import PlannedGroup
@@ -26,7 +27,7 @@ _GRID = 2.0**-20
 
 
 class Effort(NamedTuple):
-    """About how many steps one run of a group takes. It is infinite for a group that cannot be simulated."""
+    """About how many steps one run of a group takes."""
 
     positions: int
     usual: float
@@ -84,20 +85,19 @@ def forecast_fleet(
 def efforts_of(groups: Sequence[PlannedGroup], periods: Periods, approved: Mapping[int, Programme]) -> list[Effort]:
     """Of those that have a model."""
     efforts = []
-    for group in filter(_is_modelled, groups):
-        usual = max(group.model.steps_to_simulate(own, periods) for own in (group.current, group.advised))
-        decided = approved.get(group.plan.number)
-        steps = usual if decided is None else group.model.steps_to_simulate(decided, periods)
-        efforts.append(Effort(len(group.states), usual, steps))
+    for whole in filter(_is_modelled, groups):
+        group, programmes = _within_reach(whole, [whole.programme_of(name, approved) for name in ALL_POLICIES], periods)
+        *usual, decided = (group.model.steps_to_simulate(programme, periods) for programme in programmes)
+        efforts.append(Effort(len(group.states), max(usual), decided if whole.plan.number in approved else max(usual)))
     return efforts
 
 
 def runs_in(efforts: Sequence[Effort]) -> int:
     """How many futures a forecast of these groups simulates. Raises `TooLargeError` if that would take too long."""
-    possible = [effort for effort in efforts if math.isfinite(effort.usual + effort.approved)] or efforts
-    positions = sum(effort.positions for effort in possible)
-    usual = runs_for(math.fsum(effort.usual for effort in possible), positions=positions)
-    approved = runs_for(math.fsum(effort.approved for effort in possible), positions=positions)
+    positions = sum(effort.positions for effort in efforts)
+    is_all_beyond = bool(efforts) and not positions
+    usual = runs_for(math.inf if is_all_beyond else math.fsum(own.usual for own in efforts), positions=positions)
+    approved = runs_for(math.fsum(effort.approved for effort in efforts), positions=positions)
     # The runs go by the two usual programmes, so that asking for another leaves their figures as they are.
     return approved if 4 * approved < usual else usual
 
@@ -106,14 +106,17 @@ def runs_in(efforts: Sequence[Effort]) -> int:
 def simulate_groups(
     groups: Sequence[PlannedGroup], setup: ForecastSetup, approved: Mapping[int, Programme]
 ) -> Simulated:
-    """Some groups' projections added up, and the spares of each. A group that is too extreme is left out, and named."""
+    """Some groups' projections added up, and the spares of each. What is too extreme is left out, and said to be."""
     totals = np.zeros((len(setup.policies), len(Projection._fields), setup.runs, setup.periods.number))
     starts = period_starts(setup.as_of, setup.periods.days, setup.periods.number)
     spares, simulated, too_extreme = [], [], []
-    for group in filter(_is_modelled, groups):
-        projections = _projections(group, [group.programme_of(name, approved) for name in setup.policies], setup)
+    for whole in filter(_is_modelled, groups):
+        programmes = [whole.programme_of(name, approved) for name in setup.policies]
+        group, programmes = _within_reach(whole, programmes, setup.periods)
+        projections = _projections(group, programmes, setup) if _is_modelled(group) else None
+        if projections is None or group is not whole:
+            too_extreme.append(whole)
         if projections is None:
-            too_extreme.append(group)
             continue
         simulated.append(group)
         totals += np.rint(np.divide(projections, _GRID)) * _GRID
@@ -127,12 +130,23 @@ def _is_modelled(group: PlannedGroup) -> bool:
     return bool(group.model.is_modelled.any())
 
 
+def _within_reach(
+    group: PlannedGroup, programmes: list[Programme], periods: Periods
+) -> tuple[PlannedGroup, list[Programme]]:
+    """The group and its programmes without the positions that fail, or are renewed, too often to follow."""
+    is_noted = any(own.code == FAILS_TOO_OFTEN for own in group.plan.notices)
+    is_beyond = fails_too_often(group) if is_noted else np.zeros(len(group.states), bool)
+    for programme in programmes:
+        is_beyond = is_beyond | cannot_be_simulated(group, programme, periods)
+    if not is_beyond.any():
+        return group, programmes
+    return group.take(~is_beyond), [programme.take(~is_beyond) for programme in programmes]
+
+
 def _projections(group: PlannedGroup, programmes: Sequence[Programme], setup: ForecastSetup) -> list[Projection] | None:
     # Every programme starts from the same random numbers, so one that is like another has the same result.
     keys = [programme.fingerprint(group.states) for programme in programmes]
     distinct = dict(zip(keys, programmes, strict=True))
-    if not all(math.isfinite(group.model.steps_to_simulate(own, setup.periods)) for own in distinct.values()):
-        return None
     done = {}
     try:
         for key, programme in distinct.items():

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearwise.common.wording import counted, some
 from wearwise.planning.notices import Notice, notice
+from wearwise.planning.results.extremes import TOO_EXTREME
 from wearwise.planning.results.planned_group import PlannedGroup
 from wearwise.planning.schemas.track_record import MISSED
 
@@ -35,8 +36,8 @@ class Caveats(NamedTuple):
 def caveats_of(
     groups: Sequence[PlannedGroup], simulated: Sequence[PlannedGroup], too_extreme: Sequence[PlannedGroup]
 ) -> Caveats:
-    """Of `groups`, some of which were simulated, and some of which could not be."""
-    about = {"left_out": [group for group in groups if not group.model.is_modelled.all()], "too_extreme": too_extreme}
+    """Of `groups`, some of which were simulated, and some of which have positions that could not be."""
+    about = {"left_out": [group for group in groups if not group.model.is_modelled.all()], TOO_EXTREME: too_extreme}
     about |= {code: [group for group in simulated if applies(group)] for code, applies, _ in _ASSUMPTIONS}
     names = {code: [group.plan.name for group in own] for code, own in about.items()}
     return Caveats(sum(int(np.sum(~group.model.is_modelled)) for group in groups), names)
@@ -46,12 +47,12 @@ def notices_of(caveats: Caveats) -> list[Notice]:
     """One for each kind of caveat, with all its groups."""
     groups = defaultdict(list, caveats.groups)
     notices = []
-    if names := groups["too_extreme"]:
+    if names := groups[TOO_EXTREME]:
         text = (
-            f"Left out, as its failures or renewals come too often to simulate: {counted(len(names), 'group')} "
-            f"({some(names)}). The totals are too low by that much. Check its records for repeated orders."
+            f"Left out, as failures or renewals would come too often to simulate: positions of {some(names)}. "
+            "The totals are too low by that much. Check for orders that are minutes apart, or ask for a shorter time."
         )
-        notices.append(notice("too_extreme", text, names))
+        notices.append(notice(TOO_EXTREME, text, names))
     if left_out := caveats.left_out:
         text = f"Left out, for want of data: {counted(left_out, 'position')}."
         notices.append(notice("left_out", text, groups["left_out"]))
