@@ -212,7 +212,7 @@ class Taker:
             return _Compared([], nothing, set())
         differing = intricate.union(indices_of(map(not_, held.column("key"))))
         for name in names:
-            if (given := [*batch.column(name)]) != (stored := [*held.column(name)]):
+            if (given := tuple(batch.column(name))) != (stored := tuple(held.column(name))):
                 differing.update(indices_of(map(ne, given, stored)))
         # Another row could amend the same record: under its second key, or as another line of the order.
         shared = {key for scheme in keys[1:] for key in compress(scheme.firsts, map(ne, scheme.firsts, own_keys))}

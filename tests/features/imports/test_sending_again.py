@@ -15,6 +15,7 @@ from wearwise.common.resources import resource_folder
 from wearwise.features.records import editing, merging_assets, repeats, sources, upserts
 from wearwise.features.records.ledger import PendingLedger
 from wearwise.features.records.tables import AssetAlias, DeletedRecord, RecordSource, RepeatedRecords, table_of
+from wearwise.infra.queue import service as runs
 from wearwise.ingest import intake
 from wearwise.ingest.mapping import KindMapping
 from wearwise.ingest.reader import read_file
@@ -226,3 +227,17 @@ def test_repeats_are_undone_as_rows_are_and_so_are_those_that_the_migration_make
     for own in (with_repeats, migrated):
         assert [states for _, states in own] == [states for _, states in with_rows]
         assert sum(rows for rows, _ in own) < sum(rows for rows, _ in with_rows) / 3
+
+
+@pytest.mark.parametrize("order", ["kept", "reversed"])
+def test_a_long_export_is_matched_alike_in_any_order(database, monkeypatch, order):
+    """Batches are read on by id where they can be, and orders' further lines are then found by one query."""
+    monkeypatch.setattr("wearwise.ingest.formats.table._ROWS_AT_ONCE", 20)
+    monkeypatch.setattr("wearwise.ingest.order_lines._MOST_SOUGHT_SINGLY", 30)
+    headings, *lines = orders(range(1, 150)).splitlines()
+    stored(database, "\n".join([headings, *lines, "75,P5,2024-01-20,repair,9"]))
+    lines = ["75,P5,2024-01-20,repair,9", *orders(range(4, 153), {100: 7}).splitlines()[1:]]
+    id = stored(database, "\n".join([headings, *(lines if order == "kept" else lines[::-1])]))
+    with database.reading() as session:
+        report = runs.find(session, id).result
+    assert (report["added"], report["matched"], report["changed"]) == (3, 147, 1)

@@ -145,7 +145,9 @@ class PendingImport:
         if self._read.kind == "assets" and self._ledger.changes_records:
             joined = merging_assets.join_described(session, import_id=self.id, by=by)
             report = report.model_copy(update={"notes": [*report.notes, *joined]})
-        records.end_change(session, self._read.kind, changed=self._ledger.changes_records)
+        records.end_change(
+            session, self._read.kind, changed=self._ledger.changes_records, assets=self._ledger.added_assets
+        )
         self._note_known(session, before)
         return report
 

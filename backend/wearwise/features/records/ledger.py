@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from functools import cache, partial
-from itertools import chain, repeat
+from itertools import chain, filterfalse, repeat
 from operator import itemgetter
 from typing import IO, Any
 
-from sqlalchemy import ColumnElement, Executable, false, func, or_, select
+from sqlalchemy import ColumnElement, Executable, Select, Table, Text, cast, false, func, or_, select
 from sqlalchemy.orm import Session
 from typing_extensions import override
 
@@ -35,6 +35,7 @@ class StoredLedger(Ledger):
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._read_up_to: int | None = None
         self._deleted = cache(partial(deletions.of_kind, session))
 
     @override
@@ -169,10 +170,10 @@ class StoredLedger(Ledger):
             return None
         table = table_of(kind)
         widen_cache(self._session)
-        names = ["key", *(name for name in names if name in table.c and name != "key")]
-        query = select(*table.c[tuple(names)]).where(among(self._session, table.c.key, keys))
-        rows = self._session.connection().execute(query).all()
-        found: dict[str, Sequence[Any]] = dict(zip(map(itemgetter(0), rows), rows, strict=True))
+        names = ["key", "id", *(name for name in names if name in table.c and name not in ("key", "id"))]
+        # As text, since JSON is decoded row by row, blank or not.
+        query = select(*(cast(table.c[name], Text) if name == "corrected" else table.c[name] for name in names))
+        found = self._by_key(query, table, keys)
         deleted = self._deleted(kind).keys() & keys - found.keys() if self._deleted(kind) else set()
         found |= {key: [*map(self._deleted(kind)[key].get, names)] for key in deleted}
         if not found:
@@ -180,6 +181,21 @@ class StoredLedger(Ledger):
         columns = zip(*map(found.get, keys, repeat([None] * len(names))), strict=True)
         held = Batch(range(len(keys)), dict(zip(names, columns, strict=True)))
         return held.with_column("is_deleted", [key in deleted or None for key in keys]) if deleted else held
+
+    def _by_key(self, query: Select[Any], table: Table, keys: Sequence[str]) -> dict[str, Sequence[Any]]:
+        """The rows with these keys, and perhaps others. The query's first columns are the key and the id.
+
+        An export mostly keeps its order, and reading on by id takes a third of the time of seeking each key.
+        """
+        connection, start = self._session.connection(), self._read_up_to
+        rows = connection.execute(query.where(table.c.id.between(start, start + len(keys)))).all() if start else []
+        found: dict[str, Sequence[Any]] = dict(zip(map(itemgetter(0), rows), rows, strict=True))
+        if others := [*filterfalse(found.__contains__, keys)]:
+            rows = connection.execute(query.where(among(self._session, table.c.key, others))).all()
+            found.update(zip(map(itemgetter(0), rows), rows, strict=True))
+        first, last = found.get(keys[0]), found.get(keys[-1])
+        self._read_up_to = last[1] if first and last and 0 < last[1] - first[1] < 2 * len(keys) else None
+        return found
 
     @override
     def write(self, kind: Kind, new: Batch, amendments: Sequence[Amendment]) -> None:
@@ -200,6 +216,7 @@ class PendingLedger(StoredLedger):
         self._notes = ImportNotes(session, import_id)
         self.footprint = Footprint(session, kind)
         self.changes_records = False
+        self.added_assets: set[str | None] = set()
         self.adds = self.amends = False
         """Whether it has any new record; and whether it says anything new of a stored one."""
 
@@ -212,6 +229,7 @@ class PendingLedger(StoredLedger):
         changed = [change for change in amendments if change.after != change.before]
         self.changes_records |= bool(new) or any(map(_shows, changed))
         self.adds |= bool(new)
+        self.added_assets.update(new.column("asset"))
         self.amends |= bool(changed or notes.row_count)
         self._pending.add((kind, [added, notes], [change.after for change in changed]))
         rekeyed = [after for before, _, after in changed if after["key"] != before["key"]]

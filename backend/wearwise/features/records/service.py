@@ -1,7 +1,7 @@
 """Loading the stored records for a plan, and the steps that every change to them takes."""
 
 import json
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
@@ -80,18 +80,25 @@ def begin_change(session: Session) -> None:
         session.info[_HIGHEST_IDS] = session.connection().execute(_HIGHEST).one()._asdict()
 
 
-def end_change(session: Session, of: Kind | None = None, *, changed: bool = True) -> None:
+def end_change(
+    session: Session, of: Kind | None = None, *, changed: bool = True, assets: Iterable[str | None] | None = None
+) -> None:
     """Ends a change: notes the added records in the feed and the index of spellings, the time and the version.
 
     The added records are known by their ids being higher than any at `begin_change`. A change `of` one kind
-    that plans do not read leaves the version as it is.
+    that plans do not read leaves the version as it is. Giving the added records' `assets` spares reading them.
     """
     changed = changed and (of is None or of in PLANNED_KINDS)
     session.flush()
     connection = session.connection()
     end = connection.execute(_AT_THE_END_WITH_CLOCK if is_postgres(session) else _AT_THE_END).one()._asdict()
     for kind, highest in session.info.pop(_HIGHEST_IDS).items():
-        if end[kind] > highest:
+        if end[kind] > highest and assets is not None:
+            ids = table_of(kind).c.id
+            first = connection.execute(select(func.min(ids)).where(ids > highest)).scalar_one()
+            feed.note_added(session, kind, first, end[kind])
+            spellings.note(session, assets)
+        elif end[kind] > highest:
             added = connection.execute(_added(kind), {"highest": highest}).all()
             feed.note_added(session, kind, min(row.first for row in added), end[kind])
             spellings.note(session, (row.asset for row in added))

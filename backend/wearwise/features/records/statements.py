@@ -95,7 +95,8 @@ class ImportNotes:
         earlier = _noted(self._session, kind, ids)
         is_repeat = [True] * len(ids)
         rows = []
-        for index, said in given.records_at(indices_of(id in earlier or id in self._written for id in ids)).items():
+        with_rows = earlier.keys() | self._written.intersection(ids)
+        for index, said in given.records_at(indices_of(map(with_rows.__contains__, ids))).items():
             if not self._is_repeat(ids[index], said, _fields_of(said), earlier.get(ids[index], ())):
                 is_repeat[index] = False
                 rows.append(self._new_row(kind, ids[index], said))

@@ -74,7 +74,8 @@ def _columns(lines: list[str], separator: str, width: int) -> list[list[str]] | 
         return None
     if len(rows) != len(lines) or set(map(len, rows)) != {width}:
         return None
-    return [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
+    cells = list(map(str.strip, chain.from_iterable(rows)))
+    return [cells[position::width] for position in range(width)]
 
 
 def retabbed(rows: Iterable[Row], headings: Sequence[str]) -> Iterator[Row]:
