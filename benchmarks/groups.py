@@ -1,6 +1,7 @@
 """The processor time that each kind of group takes in a plan: its fits, advice, details and share of the forecast.
 
 The groups are generated, and planned in one process with no database. Each figure is the least of three runs.
+`--beside` takes 9d8a261 or a later commit.
 
 Run from the project's folder: OPENBLAS_NUM_THREADS=1 python -m benchmarks.groups [--beside COMMIT]
 """

@@ -23,6 +23,7 @@ def test_small_blocks_give_the_same_figures(name, monkeypatch):
     monkeypatch.setattr(rates, "_SPELLS_AT_ONCE", 17)
     monkeypatch.setattr(regression, "_PERIODS_AT_ONCE", 17)
     monkeypatch.setattr(weibull, "_POSITIONS_AT_ONCE", 7)
+    monkeypatch.setattr(weibull, "_MOST_SCALES_TABULATED", 0)
     monkeypatch.setattr(imperfect_fit, "_STRETCHES_AT_ONCE", 1)
     monkeypatch.setattr(delay_times, "_LIVES_AT_ONCE", 170)
     monkeypatch.setattr(delay_times, "_MOST_LIVES_KEPT", 0)

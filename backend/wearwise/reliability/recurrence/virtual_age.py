@@ -1,5 +1,7 @@
 """Repairs and overhauls that make a unit younger, but not new."""
 
+from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -76,10 +78,18 @@ class MeanFailures:
         for problem in range(count):
             cells = np.searchsorted(time[:, problem], self._times[1:, :, problem]) * runs + np.arange(runs)
             reached[:, :, problem] = np.bincount(cells.ravel(), minlength=(len(time) + 1) * runs).reshape(-1, runs)
-        failures = np.cumsum(reached[:-1], axis=0)
-        virtual, last, met = (np.take_along_axis(each, failures, 0) for each in (self._ages, self._times, self._met))
-        hazard = self._process.baseline.cumulative_hazard
-        return floats(met + self._process.factor * (hazard(virtual + time[:, None] - last) - hazard(virtual)))
+        for earlier, row in pairwise(reached):
+            row += earlier
+        # Where each run's latest failure stands in the flattened tables.
+        latest = reached[:-1] * (runs * count) + np.arange(runs * count).reshape(runs, count)
+        virtual = self._ages.take(latest) + time[:, None] - self._times.take(latest)
+        since_latest = self._process.baseline.cumulative_hazard(virtual) - self._hazards.take(latest)
+        return floats(self._met.take(latest) + self._process.factor * since_latest)
+
+    @cached_property
+    def _hazards(self) -> Floats:
+        """The baseline's cumulative hazard at the virtual age after each repair."""
+        return self._process.baseline.cumulative_hazard(self._ages)
 
     @quietly
     def __call__(self, time: Floats) -> Floats:

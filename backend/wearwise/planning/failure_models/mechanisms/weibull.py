@@ -1,5 +1,6 @@
 """Failures that go by age alone: a Weibull life, and the power-law process of minimal repair."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -26,7 +27,9 @@ from wearwise.specs.lifetimes.values import ExponentialLifetime, LifetimeValue, 
 
 # One wild draw must not take for ever to simulate.
 _MOST_TIMES_SHORTER = 20
-_POSITIONS_AT_ONCE = 1000
+_POSITIONS_AT_ONCE, _MOST_SCALES_TABULATED = 1000, 1_000_000
+_Scales = Callable[[Ints, Ints], Floats]
+"""From draws and positions, which broadcast, to their scales."""
 
 
 class ParameterDraws(NamedTuple):
@@ -55,6 +58,14 @@ class _DrawnLaws(NamedTuple):
         """For these draws and positions, which broadcast."""
         beyond_pivot = self.log_reaches.take(position) / self.slopes.take(draw) + self.log_shifts.take(draw)
         return floats(np.exp(self.log_pivots.take(position) + beyond_pivot))
+
+
+def _tabulated(scales: _Scales, draws: int, positions: int) -> _Scales:
+    """The same function, read from a table where that is small. Most units are simulated many times over."""
+    if draws * positions > _MOST_SCALES_TABULATED:
+        return scales
+    table = scales(np.arange(draws)[:, None], np.arange(positions))
+    return lambda draw, position: table.take(draw * positions + position)
 
 
 class _PowerLaw(Schema):
@@ -141,12 +152,16 @@ class WeibullLife(_PowerLaw, LifeMechanism):
         laws = self._drawn(states, states["life_factor"], simulation)
         shortest_lives = self._mean_lives(states) / _MOST_TIMES_SHORTER
         lives_per_scale = special.gamma(1 + 1 / laws.shapes)
+
+        def bounded(draw: Ints, position: Ints) -> Floats:
+            return np.maximum(laws.scales(draw, position), shortest_lives.take(position) / lives_per_scale.take(draw))
+
+        scales = _tabulated(bounded, len(laws.shapes), len(states))
         draw_of_run = simulation.deal(len(laws.shapes))
 
         def sample(lives: SimulatedUnits, _: InspectionTimes) -> LifeEnd:
             draw = draw_of_run[lives.run]
-            shape, scale = laws.shapes.take(draw), laws.scales(draw, lives.position)
-            scale = np.maximum(scale, shortest_lives.take(lives.position) / lives_per_scale.take(draw))
+            shape, scale = laws.shapes.take(draw), scales(draw, lives.position)
             hazard = simulation.random.standard_exponential(len(draw))
             if not lives.are_present:
                 return LifeEnd(scale * hazard ** (1 / shape), np.zeros(len(draw), bool))
@@ -219,12 +234,16 @@ class MinimalRepair(_PowerLaw, RepairMechanism):
             rise = ((age[rows] + simulation.horizon) / scales) ** shapes - (age[rows] / scales) ** shapes
             drawn[rows] = rise.mean(axis=0)
         excess = np.nan_to_num(drawn / self.first_repair_hazard(states, simulation.horizon), nan=1)
+
+        def centred(draw: Ints, position: Ints) -> Floats:
+            return floats(laws.scales(draw, position) * excess.take(position) ** (1 / laws.shapes.take(draw)))
+
+        centred_scales = _tabulated(centred, len(laws.shapes), len(states))
         draw_of_run = simulation.deal(len(laws.shapes))
 
         def sample(lives: SimulatedUnits, _: InspectionTimes, lengths: Floats, recorder: Recorder) -> None:
             draw = draw_of_run[lives.run]
-            shape = laws.shapes.take(draw)
-            scale = laws.scales(draw, lives.position) * excess.take(lives.position) ** (1 / shape)
+            shape, scale = laws.shapes.take(draw), centred_scales(draw, lives.position)
             aged = age[lives.position] if lives.are_present else 0
             recorder.add_poisson("repairs", lives, lengths, lambda days: ((aged + days) / scale) ** shape)
 
