@@ -74,9 +74,9 @@ class Ledger(Protocol):
         """The keys of the events that are the second of their identity, deleted ones included."""
 
     def dated(
-        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+        self, kind: Kind, places: Iterable[Collection[tuple[str, datetime]]], *, numbered_too: bool
     ) -> Iterable[tuple[str, str, datetime]]:
-        """The key, asset and date of these assets' records from `first` to `last`."""
+        """The key, asset and date of at least the records with these assets and dates, which come in parts."""
 
     def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:
         """The key and the asset of each open order that has no reference."""
@@ -148,10 +148,10 @@ class MemoryLedger(Ledger):
 
     @override
     def dated(
-        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+        self, kind: Kind, places: Iterable[Collection[tuple[str, datetime]]], *, numbered_too: bool
     ) -> Iterable[tuple[str, str, datetime]]:
         records = (record for record in self.records[kind].values() if numbered_too or not record.get("reference"))
-        return ((own["key"], own["asset"], own["date"]) for own in records if first <= own["date"] <= last)
+        return ((own["key"], own["asset"], own["date"]) for own in records)
 
     @override
     def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:

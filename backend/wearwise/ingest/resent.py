@@ -38,15 +38,14 @@ class Resent:
     def __init__(self, kind: Kind, ledger: Ledger, spool_file: IO[bytes], earlier_imports: Iterable[str]) -> None:
         self._kind, self._ledger = kind, ledger
         self._batches: Spool[Batch] = Spool(spool_file)
+        self._has_rows = False
         self._claimed = array("q")
         self._imports: set[object] = set(earlier_imports)
         """Those that the file repeats some of. It is a later export of the same list."""
         self._references: set[str] | None = set()
         self._numbers = array("q")
         """The hashes of the order numbers that were put aside."""
-        self._assets: set[str] = set()
         self._tallies = Tallies()
-        self._dates: list[Any] = []
         self._as_imported: dict[str, Held] = {}
         """The corrected records as their source knows them."""
 
@@ -60,15 +59,13 @@ class Resent:
         if not batch:
             return
         self._batches.add(batch)
+        self._has_rows = True
         references = batch.column("reference")
         self._tallies.add(Batch(batch.rows, {"reference": references}))
         self._numbers.extend(map(hash, filter(None, order_numbers(batch))))
         if self._references is not None:
             self._references.update(filter(None, references))
             self._references = self._references if len(self._references) <= _MOST_NUMBERS_SOUGHT else None
-        self._assets.update(filter(None, batch.column("asset")))
-        if dates := [*filter(None, batch.column("date")), *self._dates]:
-            self._dates = [min(dates), max(dates)]
 
     def pairs(self) -> Iterator[tuple[Batch, dict[int, Held]]]:
         """Each batch that was put aside, with the stored record for those of its rows that have one."""
@@ -91,7 +88,7 @@ class Resent:
     def _candidates(self) -> dict[Hashable, list[str]]:
         """The keys of the stored records that the file has not claimed, by the marks that they share with its rows."""
         index: dict[Hashable, list[str]] = defaultdict(list)
-        if not self._assets and not self._numbers:
+        if not self._has_rows:
             return index
         self._as_imported = {record["key"]: record for record in self._ledger.as_imported(self._kind)}
         claimed = np.sort(np.array(self._claimed, dtype=np.int64))
@@ -122,9 +119,8 @@ class Resent:
 
     def _by_place(self) -> Iterator[_Sightings]:
         ledger, kind = self._ledger, self._kind
-        sources: list[Iterable[Sequence[Any]]] = []
-        if self._dates:
-            sources.append(ledger.dated(kind, self._assets, *self._dates, numbered_too=self._tallies.has_unnumbered))
+        places = (set(filter(all, zip(*map(batch.column, ("asset", "date")), strict=True))) for batch in self._batches)
+        sources: list[Iterable[Sequence[Any]]] = [ledger.dated(kind, places, numbered_too=self._tallies.has_unnumbered)]
         if self._tallies.has_unnumbered:
             sources.append((key, own["asset"], own["date"]) for key, own in self._as_imported.items())
         if self._tallies.has_unnumbered and kind == "events":

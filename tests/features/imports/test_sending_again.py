@@ -4,6 +4,7 @@ import random
 import runpy
 import tempfile
 from contextlib import ExitStack, suppress
+from datetime import datetime
 
 import pytest
 from sqlalchemy import func, select
@@ -13,7 +14,7 @@ from tests.support.messy import messy_files
 from wearwise import WearwiseError
 from wearwise.common.resources import resource_folder
 from wearwise.features.records import editing, merging_assets, repeats, sources, upserts
-from wearwise.features.records.ledger import PendingLedger
+from wearwise.features.records.ledger import PendingLedger, StoredLedger
 from wearwise.features.records.tables import AssetAlias, DeletedRecord, RecordSource, RepeatedRecords, table_of
 from wearwise.infra.queue import service as runs
 from wearwise.ingest import intake
@@ -241,3 +242,16 @@ def test_a_long_export_is_matched_alike_in_any_order(database, monkeypatch, orde
     with database.reading() as session:
         report = runs.find(session, id).result
     assert (report["added"], report["matched"], report["changed"]) == (3, 147, 1)
+
+
+def test_a_row_with_no_number_is_compared_only_with_the_records_of_its_asset_and_date(database):
+    assets = ['P"\\ü', "Q"]
+    lines = [f"{asset},2024-01-0{day} 08:30,repair" for asset in assets for day in "123"]
+    stored(database, "\n".join(["asset,date,type", *lines]))
+    stored(database, "reference,asset,date,type\n1,Q,2024-01-02 08:30,failure")
+    places = [{(assets[0], datetime(2024, 1, day, 8, 30)) for day in (1, 3)}, {("Q", datetime(2024, 1, 2, 8, 30))}]
+    with database.reading() as session:
+        found = [StoredLedger(session).dated("events", places, numbered_too=too) for too in (False, True)]
+        unnumbered, every = (sorted((asset, date) for _, asset, date in rows) for rows in found)
+    assert unnumbered == sorted(set.union(*places))
+    assert every == [*unnumbered, *places[1]]

@@ -7,7 +7,7 @@ from itertools import chain, filterfalse, repeat
 from operator import itemgetter
 from typing import IO, Any
 
-from sqlalchemy import ColumnElement, Executable, Select, Table, Text, cast, false, func, or_, select
+from sqlalchemy import ColumnElement, Executable, Select, Table, Text, cast, false, func, or_, select, true
 from sqlalchemy.orm import Session
 from typing_extensions import override
 
@@ -17,17 +17,22 @@ from wearwise.features.records import aliases, deletions, sources, spellings
 from wearwise.features.records.interference import Footprint
 from wearwise.features.records.service import overwrite
 from wearwise.features.records.statements import ImportNotes
-from wearwise.features.records.tables import StoredAsset, StoredEvent, table_of
-from wearwise.infra.storage.bulk import Insertion, among, among_unindexed, found_in, insertion_by_column, widen_cache
+from wearwise.features.records.tables import IS_OPEN_AND_UNNUMBERED, StoredAsset, StoredEvent, table_of
+from wearwise.infra.storage.bulk import (
+    Insertion,
+    among,
+    among_unindexed,
+    at_dated_texts,
+    found_in,
+    insertion_by_column,
+    widen_cache,
+)
 from wearwise.infra.storage.database import is_postgres
 from wearwise.ingest.batch import Batch
 from wearwise.ingest.described import Description
 from wearwise.ingest.ledger import Alias, Amendment, Held, Ledger, Order
 from wearwise.ingest.spool import Spool
 from wearwise.ingest.tallies import Tallies
-
-# For more, going through the whole table is quicker than through the index of assets.
-_FEW_ASSETS = 1000
 
 
 class StoredLedger(Ledger):
@@ -92,20 +97,26 @@ class StoredLedger(Ledger):
 
     @override
     def dated(
-        self, kind: Kind, assets: Collection[str], first: datetime, last: datetime, *, numbered_too: bool
+        self, kind: Kind, places: Iterable[Collection[tuple[str, datetime]]], *, numbered_too: bool
     ) -> Iterable[tuple[str, str, datetime]]:
         table = table_of(kind)
-        query = select(table.c.key, table.c.asset, table.c.date).where(table.c.date.between(first, last))
-        if kind == "events" and not numbered_too:
-            query = query.where(table.c.reference.is_(None))
-        if len(in_use := found_in(self._session, table.c.asset, assets)) <= _FEW_ASSETS:
-            query = query.where(table.c.asset.in_(in_use))
-        deleted = ((key, own["asset"], own["date"]) for key, own in self._deleted(kind).items())
-        return chain(self._streamed(query), deleted)
+        query = select(table.c.key, table.c.asset, table.c.date)
+        is_unnumbered = table.c.reference.is_(None) if kind == "events" else true()
+        dates: list[datetime] = []
+        for part in filter(None, places):
+            sought = at_dated_texts(self._session, query.where(is_unnumbered), (table.c.asset, table.c.date), part)
+            yield from self._session.execute(sought).all()
+            dates += (end(map(itemgetter(1), part)) for end in (min, max))
+        # Orders with numbers have no such index, as a file that lacks their numbers is rare.
+        if dates and numbered_too and kind == "events":
+            yield from self._streamed(query.where(~is_unnumbered, table.c.date.between(min(dates), max(dates))))
+        yield from ((key, own["asset"], own["date"]) for key, own in self._deleted(kind).items())
 
     @override
     def open_and_unnumbered(self) -> Iterable[tuple[str, str]]:
-        return self._streamed(select(StoredEvent.key, StoredEvent.asset).filter_by(status="open", reference=None))
+        return self._streamed(
+            select(StoredEvent.key, StoredEvent.asset).where(IS_OPEN_AND_UNNUMBERED).order_by(StoredEvent.id)
+        )
 
     @override
     def as_imported(self, kind: Kind) -> Iterable[Held]:

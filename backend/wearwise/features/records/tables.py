@@ -14,6 +14,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    TextClause,
     UniqueConstraint,
     and_,
     false,
@@ -30,6 +31,8 @@ from wearwise.domain.kinds import Kind, table_columns
 from wearwise.domain.records import FAILED_TYPES
 from wearwise.infra.storage.base import NEVER_REUSE_IDS, SERIAL, Base, index_where_given, now
 
+_UNNUMBERED = text("reference IS NULL")
+IS_OPEN_AND_UNNUMBERED = text("status = 'open' AND reference IS NULL")
 _SQL_TYPES: dict[Content, Any] = {
     "id": Text,
     "label": Text,
@@ -53,10 +56,13 @@ def _table_args(*indexes: Index | UniqueConstraint) -> Any:
     return index_where_given("external_id", unique=True), *indexes, NEVER_REUSE_IDS
 
 
+def _ids_where(name: str, condition: TextClause) -> Index:
+    """An index of the few records that meet a condition, which every import or batch asks for."""
+    return Index(name, "id", sqlite_where=condition, postgresql_where=condition)
+
+
 def _ids_with(table: str, column: str) -> Index:
-    """An index of the few records that have this column filled, which every import and batch asks for."""
-    is_filled = text(f"{column} IS NOT NULL")
-    return Index(f"ix_{table}_with_{column}", "id", sqlite_where=is_filled, postgresql_where=is_filled)
+    return _ids_where(f"ix_{table}_with_{column}", text(f"{column} IS NOT NULL"))
 
 
 class _WithDeclaredColumns(DeclarativeAttributeIntercept):
@@ -106,14 +112,20 @@ class StoredEvent(StoredRecord):
     """The table of `Event` and `EventDetails`."""
 
     __tablename__ = "events"
-    __table_args__ = _table_args(Index(None, "asset"), _ids_with("events", "corrected"), _ids_with("events", "origin"))
+    __table_args__ = _table_args(
+        Index(None, "asset"),
+        Index("ix_events_unnumbered", "asset", "date", sqlite_where=_UNNUMBERED, postgresql_where=_UNNUMBERED),
+        _ids_where("ix_events_open_unnumbered", IS_OPEN_AND_UNNUMBERED),
+        _ids_with("events", "corrected"),
+        _ids_with("events", "origin"),
+    )
 
 
 class StoredReading(StoredRecord):
     """The table of `Reading`."""
 
     __tablename__ = "readings"
-    __table_args__ = _table_args(Index(None, "asset"), _ids_with("readings", "corrected"))
+    __table_args__ = _table_args(Index(None, "asset", "date"), _ids_with("readings", "corrected"))
 
 
 class StoredCost(StoredRecord):

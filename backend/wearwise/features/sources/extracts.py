@@ -73,7 +73,6 @@ def _meets_stored_jobs(session: Session, read: ReadFile, new_rows: Collection[in
                     repeated[asset, date] += 1
     if not new:
         return False
-    assets, dates = zip(*new, strict=True)
-    jobs = ledger.dated("events", set(assets), min(dates), max(dates), numbered_too=False)
+    jobs = ledger.dated("events", [new], numbered_too=False)
     stored = Counter((asset, date) for _, asset, date in jobs)
     return any(stored[place] > repeated[place] for place in new)

@@ -4,10 +4,26 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from functools import lru_cache
+from json.encoder import encode_basestring_ascii
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
-from sqlalchemy import JSON, ColumnElement, Connection, Date, DateTime, Table, Text, any_, cast, func, literal, select
+from sqlalchemy import (
+    JSON,
+    ColumnElement,
+    Connection,
+    Date,
+    DateTime,
+    Select,
+    Table,
+    Text,
+    any_,
+    cast,
+    func,
+    literal,
+    select,
+    true,
+)
 from sqlalchemy.orm import Session
 
 # Keys are hashes, so their index is written all over. It has to stay in memory for that to be quick.
@@ -138,6 +154,25 @@ def found_in(session: Session, column: ColumnElement[str], values: Collection[st
     # Not EXISTS, of which PostgreSQL may make a join with the whole table.
     first = select(column).where(column == value).order_by(column).limit(1).correlate(value.table).scalar_subquery()
     return set(session.connection().scalars(select(value).where(first.is_not(None))))
+
+
+def at_dated_texts(
+    session: Session,
+    query: Select[Any],
+    columns: tuple[ColumnElement[str], ColumnElement[datetime]],
+    pairs: Collection[tuple[str, datetime]],
+) -> Select[Any]:
+    """The query for just the rows that have one of these pairs in two columns. Each pair is sought in their index."""
+    # Both databases go through all the members of an object, even those that share a name.
+    members = ",".join([f'{encode_basestring_ascii(text)}:"{_as_sqlalchemy_stores(date)}"' for text, date in pairs])
+    listed, (texts, dates) = literal(f"{{{members}}}", Text), columns
+    if session.get_bind().dialect.name == "sqlite":
+        each = func.json_each(listed).table_valued("key", "value")
+        return query.join(each, (texts == each.c.key) & (dates == each.c.value))
+    each = func.json_each_text(cast(listed, JSON)).table_valued("key", "value")
+    # OFFSET keeps PostgreSQL from making a join of it, for which stale statistics would have it read the whole table.
+    found = query.where(texts == each.c.key, dates == cast(each.c.value, DateTime)).offset(0).correlate(each).lateral()
+    return select(found).select_from(each.join(found, true()))
 
 
 def is_blank(values: Sequence[Any]) -> bool:
