@@ -158,10 +158,10 @@ def found_in(session: Session, column: ColumnElement[str], values: Collection[st
 
 def at_dated_texts(
     session: Session,
-    query: Select[Any],
+    query: Select[*tuple[Any, ...]],
     columns: tuple[ColumnElement[str], ColumnElement[datetime]],
     pairs: Collection[tuple[str, datetime]],
-) -> Select[Any]:
+) -> Select[*tuple[Any, ...]]:
     """The query for just the rows that have one of these pairs in two columns. Each pair is sought in their index."""
     # Both databases go through all the members of an object, even those that share a name.
     members = ",".join([f'{encode_basestring_ascii(text)}:"{_as_sqlalchemy_stores(date)}"' for text, date in pairs])
