@@ -61,7 +61,8 @@ def sort_into_groups(records: Records, request: PlanRequest, *, today: date) -> 
     on_groups = notices_on_groups(fleet.names, fleet.oddities(starts), facts, records.costs, on_locations)
     tasks = [task for task in records.tasks if is_active(task)]
     notices = [*on_date, *on_cleaning, *on_groups]
-    return GroupedRecords(request, facts.as_of, fleet.groups(fleet.names, starts), notices, records.systems, tasks)
+    groups = fleet.groups(fleet.names, starts, records.costs)
+    return GroupedRecords(request, facts.as_of, groups, notices, records.systems, tasks)
 
 
 class FleetFacts(NamedTuple):
@@ -105,9 +106,6 @@ class Grouping:
         self._record_gaps = assets_with_gaps(records, facts.as_of)
         self._meters = meter_readings(records, as_of)
         self._findings, self._on_findings = sort_findings(EventColumns.of(records.events), as_of)
-        self._costs = defaultdict(list)
-        for row in records.costs:
-            self._costs[row.asset_class].append(row)
         self._tasks = defaultdict(list)
         for task in filter(is_active, records.tasks):
             self._tasks[task.asset_class, task.component].append(task)
@@ -137,12 +135,17 @@ class Grouping:
                 starts[name] = start
         return starts
 
-    def groups(self, names: Iterable[GroupName], starts: Mapping[str, float]) -> list[GroupRecords]:
-        """All that the records say of each of these."""
+    def groups(
+        self, names: Iterable[GroupName], starts: Mapping[str, float], costs: Iterable[CostRow]
+    ) -> list[GroupRecords]:
+        """All that the records, and these costs, say of each of these groups."""
+        costs_of = defaultdict(list)
+        for row in costs:
+            costs_of[row.asset_class].append(row)
         return [
             GroupRecords(
                 history=history,
-                costs=self._costs[history.asset_class],
+                costs=costs_of[history.asset_class],
                 meter_readings=_of_its_assets(history, self._meters),
                 record_gaps=_of_its_assets(history, self._record_gaps),
                 condition_data=self._condition_data.get(history.name, ()),

@@ -115,7 +115,7 @@ def assess_or_give_up(
         try:
             selection = select_models(group, as_of)
             risks = risks_of(selection.model, horizon)
-            too_often = fails_too_often_now(selection.model, np.nansum(risks.expected_failures), horizon)
+            too_often = fails_too_often_now(selection.model, float(np.nansum(risks.expected_failures)), horizon)
             if too_often.any() and too_often.all():
                 raise OverflowError("failures a day")
             case = Case(selection, _present_cost_rate(selection, risks, horizon))

@@ -14,7 +14,7 @@ from wearwise.features.decisions import due_work
 from wearwise.features.decisions.approved import approved_programmes, standing
 from wearwise.features.decisions.review import review_group, review_position
 from wearwise.features.decisions.tables import Decision, DueTaskRow
-from wearwise.features.plans import making, publishing
+from wearwise.features.plans import finding, making, publishing
 from wearwise.features.plans import service as plans
 from wearwise.features.plans.stored import StoredPlan, place_of
 from wearwise.features.plans.tables import PlanPosition
@@ -49,7 +49,8 @@ def make_plan(job: Job) -> Save:
                 _follow_renamed_assets(session, decisions)
                 plan = StoredPlan(session, run, PlanSummary.model_validate(made.summary))
                 apply(plan, decisions, {decision.group for decision in decisions})
-        if made.positions > _MANY_POSITIONS:
+        # The statistics of the last plan hold for one of about its size.
+        if made.positions > max(_MANY_POSITIONS, 2 * finding.size_of(session, newest.id) if newest else 0):
             refresh_statistics(
                 session, Base.metadata.tables[PlanPosition.__tablename__], "run_id", "rank", "site", "class"
             )

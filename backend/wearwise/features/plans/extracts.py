@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from pydantic_core import from_json, to_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearwise.common.cache import Cache
 from wearwise.common.errors import ConflictError
 from wearwise.domain.records import Asset, CodedGroup, CostRow, Event, MeterReading, Reading, Records, TableRow, TaskRow
 from wearwise.features.coding import service as coding
@@ -39,8 +38,6 @@ _ROWS: dict[str, Any] = {
     "tasks": TaskRow,
 }
 _DATES = ("installed", "retired", "date", "last_done")
-# Neighbouring partitions have the same extract.
-_loaded = Cache[Records](most=2)
 
 
 class _Version(NamedTuple):
@@ -178,7 +175,7 @@ def _by_column(rows: Sequence[Any], row: Any) -> dict[str, Sequence[Any]]:
 
 def load(database: Database, digests: Sequence[str]) -> Records:
     """The records in a section's extracts, which have no costs."""
-    first, *others = parts = [_loaded.get(digest, partial(_extract, database, digest)) for digest in digests]
+    first, *others = parts = [_extract(database, digest) for digest in digests]
     if not others:
         return first
     joined: dict[str, Any] = {

@@ -20,7 +20,7 @@ from sqlalchemy.orm import Session
 from wearwise.common.batches import in_batches
 from wearwise.common.encoding import encode
 from wearwise.common.errors import TooLargeError
-from wearwise.domain.records import CostRow, SystemRow
+from wearwise.domain.records import SystemRow
 from wearwise.features.plans import extracts, publishing
 from wearwise.features.plans.partitions import (
     ASSESS,
@@ -160,7 +160,7 @@ class _Leader:
         for row in snapshot.costs:
             costs[row.asset_class].append(row)
         sections = [
-            Section(digests, facts, _without_amounts([row for name in section.classes for row in costs[name]]))
+            Section(digests, facts, extracts.components_with([row for name in section.classes for row in costs[name]]))
             for section, digests in zip(survey.sections, snapshot.extracts, strict=True)
         ]
         outlines = self._outline(sections, sorted(bare_members(systems)))
@@ -181,9 +181,9 @@ class _Leader:
             for some in in_batches(outline.groups, attrgetter("positions"), most=MOST_GROUPS, most_size=MOST_POSITIONS):
                 own = [group.name for group in some]
                 classes = dict.fromkeys(asset_class for asset_class, _ in own)
-                with_costs = section._replace(costs=[row for name in classes for row in costs[name]])
+                rows = [row for name in classes for row in costs[name]]
                 starts = {name: oddities.starts[name] for name in classes if name in oddities.starts}
-                partitions.append(Partition(with_costs, own, first, starts, calendar, request.severity_cost))
+                partitions.append(Partition(section, own, rows, first, starts, calendar, request.severity_cost))
                 first += len(own)
         members = [own for outline in outlines for own in outline.members]
         return _Fleet(facts, groups, members, partitions, [*on_date, *survey.on_cleaning, *on_groups])
@@ -236,15 +236,14 @@ class _Leader:
     def _rank_and_publish(
         self, assessed: list[int], publish: Step[ToPublish, bool]
     ) -> tuple[list[GroupReport], list[Effort], Standing]:
-        reports, efforts, figures, draws = zip(*self._steps.results(ASSESS, assessed), strict=True)
+        reports, efforts, figures, draws, wear = zip(*self._steps.results(ASSESS, assessed), strict=True)
         sizes = [len(own["group"]) for own in figures]
         with self._job.database.reading() as session:
             order = publishing.order_of_rank(session, assessed, sizes)
         standing = standing_of(joined_columns(figures), order, draws)
         del figures, draws
-        self._steps.do(
-            publish, publishing.in_steps(self._job, assessed, sizes, order, standing), self._progress("publish")
-        )
+        inputs = publishing.in_steps(self._job, assessed, sizes, order, standing, has_wear=any(wear))
+        self._steps.do(publish, inputs, self._progress("publish"))
         return [*chain(*reports)], [*chain(*efforts)], standing._replace(columns={})
 
     def _forecast(self, assessed: Sequence[int], efforts: Sequence[Effort], as_of: date) -> list[Notice]:
@@ -290,11 +289,6 @@ class _Histories:
 
     def of(self, name: GroupName) -> GroupHistory:
         return self._grouping(self._index_of[name]).histories([name], self._starts)[0]
-
-
-def _without_amounts(costs: Sequence[CostRow]) -> list[CostRow]:
-    """All that costs say of which groups there are."""
-    return [CostRow(*name) for name in extracts.components_with(costs)]
 
 
 def _plans_of_groups(session: Session, assessed: Sequence[int]) -> list[Any]:

@@ -11,6 +11,7 @@ import numpy as np
 from sqlalchemy import Text, cast, select
 from sqlalchemy.orm import Session
 
+from wearwise.common.cache import Cache
 from wearwise.common.encoding import encode
 from wearwise.domain.calendar import day_of
 from wearwise.domain.records import COLUMN_NAMES, CostRow
@@ -51,6 +52,8 @@ from wearwise.reliability.numerics.arrays import Floats
 _MOST_FITS_HELD, _MOST_POSITIONS_HELD = 400, 100_000
 _fits: OrderedDict[tuple[bytes, int], FittedGroup] = OrderedDict()
 """Those that this process made before the priors were pooled. It is likely to assess the same groups."""
+# Neighbouring partitions have the same section.
+_groupings = Cache[Grouping](most=1)
 
 
 class Section(NamedTuple):
@@ -58,15 +61,22 @@ class Section(NamedTuple):
 
     extracts: list[str]
     facts: FleetFacts
-    costs: list[CostRow]
+    costed: list[GroupName]
+    """The components that have costs, which makes them groups."""
 
     def grouping(self, database: Database) -> Grouping:
-        """Its groups."""
-        return Grouping(replace(extracts.load(database, self.extracts), costs=self.costs), self.facts)
+        """Its groups, which have no costs."""
+
+        def load() -> Grouping:
+            costs = [CostRow(*name) for name in self.costed]
+            return Grouping(replace(extracts.load(database, self.extracts), costs=costs), self.facts)
+
+        # A section of several extracts is too large to stay in an idle worker's memory.
+        return _groupings.get(encode(self), load) if len(self.extracts) == 1 else load()
 
 
 class ToOutline(NamedTuple):
-    """A section whose costs need no amounts."""
+    """A section, with all that its outline takes from the rest of the fleet."""
 
     section: Section
     fleet_start: float | None
@@ -106,8 +116,9 @@ class Partition(NamedTuple):
     """Some neighbouring groups of one section, with all that it takes to fit them."""
 
     section: Section
-    """With the costs of these groups' classes alone."""
     groups: list[GroupName]
+    costs: list[CostRow]
+    """Of these groups' classes."""
     first: int
     """The first group's number in the plan."""
     starts: dict[str, float]
@@ -125,7 +136,9 @@ class Partition(NamedTuple):
         fits = {number: _fits.pop((key, number)) for number in numbers if (key, number) in _fits}
         if missing := [number for number in numbers if number not in fits]:
             names = [self.groups[number - self.first] for number in missing]
-            for number, own in zip(missing, self.section.grouping(database).groups(names, self.starts), strict=True):
+            for number, own in zip(
+                missing, self.section.grouping(database).groups(names, self.starts, self.costs), strict=True
+            ):
                 fits[number] = fit_or_give_up(own, severity_cost=self.severity_cost, fleet=self.calendar)
         if is_needed_again:
             _fits.update({(key, number): fit for number, fit in fits.items()})
@@ -181,6 +194,7 @@ class Assessed(NamedTuple):
     figures: Columns
     """See `figures_of`."""
     draws: Floats
+    has_wear: bool
 
 
 def _assess(database: Database, wanted: ToAssess) -> Done[Assessed]:
@@ -199,6 +213,7 @@ def _assess(database: Database, wanted: ToAssess) -> Done[Assessed]:
         efforts=efforts_of([result.planned for result in results], periods_over(horizon), {}),
         figures=figures_of(positions),
         draws=np.concatenate([np.empty((wanted.draws, 0), np.float32), *draws], axis=1),
+        has_wear=any(any(result.kept.wear) for result in results),
     )
     rows = _rows_of(results, positions)
 

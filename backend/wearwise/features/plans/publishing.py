@@ -55,6 +55,8 @@ class ToPublish(NamedTuple):
     ranks: Columns
     remarks: list[str | None]
     partitions: list[int]
+    has_wear: bool
+    """Whether any position of the plan has forecasts of its readings."""
 
 
 def order_of_rank(session: Session, partitions: Sequence[int], sizes: Sequence[int]) -> Ints:
@@ -68,7 +70,7 @@ def order_of_rank(session: Session, partitions: Sequence[int], sizes: Sequence[i
 
 
 def in_steps(
-    job: Job, partitions: Sequence[int], sizes: Sequence[int], order: Ints, standing: Standing
+    job: Job, partitions: Sequence[int], sizes: Sequence[int], order: Ints, standing: Standing, *, has_wear: bool
 ) -> Iterator[ToPublish]:
     """All that there is to publish."""
     ends = np.cumsum(sizes)
@@ -79,7 +81,7 @@ def in_steps(
         columns |= {"step": np.take(partitions, which), "place": order[ranks] - (ends - sizes)[which]}
         used, columns["remark"] = np.unique(columns["remark"], return_inverse=True)
         remarks = [standing.remarks[number] for number in used.tolist()]
-        yield ToPublish(job.run_id, job.attempt.token, columns, remarks, own.tolist())
+        yield ToPublish(job.run_id, job.attempt.token, columns, remarks, own.tolist(), has_wear)
 
 
 def step_that_also(copy: Callable[[Session, str], None]) -> Step[ToPublish, bool]:
@@ -94,7 +96,7 @@ def step_that_also(copy: Callable[[Session, str], None]) -> Step[ToPublish, bool
                 session.execute(text("SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off"))
             RANKS.create(session.connection())
             insertion_by_column(session, RANKS, ranks).execute(session)
-            _copy(session, wanted.plan, wanted.partitions)
+            _copy(session, wanted)
             copy(session, wanted.plan)
             RANKS.drop(session.connection())
 
@@ -112,11 +114,12 @@ def copy_ranked(session: Session, target: Any, source: Any, *conditions: ColumnE
     session.connection().execute(insert(target).from_select([*values], rows))
 
 
-def _copy(session: Session, plan: str, partitions: Sequence[int]) -> None:
-    run_id, own, remark = literal(plan), PartitionPosition.why, RANKS.c.remark
+def _copy(session: Session, wanted: ToPublish) -> None:
+    run_id, own, remark = literal(wanted.plan), PartitionPosition.why, RANKS.c.remark
     copy_ranked(session, PlanPosition, PartitionPosition, run_id=run_id, why=func.coalesce(own + remark, own, remark))
-    wear = PartitionPosition.wear
-    copy_ranked(session, PlanWear, PartitionPosition, wear.is_not(None), run_id=run_id, forecasts=wear)
+    if wanted.has_wear:
+        wear = PartitionPosition.wear
+        copy_ranked(session, PlanWear, PartitionPosition, wear.is_not(None), run_id=run_id, forecasts=wear)
     groups = select(run_id, PartitionGroup.number, PartitionGroup.detail, PartitionGroup.models)
-    groups = groups.where(PartitionGroup.step.in_(partitions))
+    groups = groups.where(PartitionGroup.step.in_(wanted.partitions))
     session.connection().execute(insert(PlanGroup).from_select(["run_id", "number", "detail", "models"], groups))

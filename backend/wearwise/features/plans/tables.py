@@ -128,7 +128,8 @@ class PlanPosition(_OfPlan, _OfPosition):
     """A row of the ranking."""
 
     __tablename__ = "plan_positions"
-    __table_args__ = (Index(None, "run_id", "group", "rank"), Index(None, "asset", "run_id", "rank"))
+    # By plan first, or writing a plan would touch every page of the indexes of all the plans that are kept.
+    __table_args__ = (Index(None, "run_id", "group", "rank"), Index(None, "run_id", "asset", "rank"))
 
     rank: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)
     chance_in_top_tenth: Mapped[float | None]
