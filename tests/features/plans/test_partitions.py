@@ -8,6 +8,7 @@ from sqlalchemy import func, select, update
 
 from tests.support import tangled
 from tests.support.fleets import at
+from wearwise.common.errors import ConflictError, UnavailableError
 from wearwise.domain.records import CostRow, Event
 from wearwise.features.coding import service as coding
 from wearwise.features.coding.schemas import CodingSettings
@@ -156,7 +157,7 @@ def test_a_plan_reads_one_version_of_the_records_while_they_change(database, mon
             tangled.store(database, {"events": [Event(id, at(5950), "failure") for id in ("1", "501", "901", "1201")]})
             with database.reading() as own:
                 waiting = own.scalar(select(StoredStep.input).filter_by(name="read", taken_by=None).limit(1))
-            with pytest.raises(Exception, match="records have changed") as refusal:
+            with pytest.raises(ConflictError, match="records have changed") as refusal:
                 extracts.READ.work(database, steps.decode(extracts.READ.input, waiting))
             refusals.append(refusal)
         return of_assets(session, ids, **options)
@@ -195,6 +196,18 @@ def test_a_plan_that_is_cut_off_shows_nothing_and_its_next_attempt_does_only_the
         groups = len(runs.find(session, attempt.run_id).result["groups"])
     needed = groups if stage == "assess_or_give_up" else steps_done(database)["simulate"]
     assert needed < len(calls) <= needed + making.MOST_GROUPS
+
+
+def test_a_plan_whose_database_goes_away_after_its_rows_are_written_is_still_whole(database, monkeypatch):
+    tangled.store(database, {"events": [Event("P", at(day), "failure") for day in range(5000, 6000, 90)]})
+    summary_of = making.summary_of
+
+    def interrupted_once(*_):
+        monkeypatch.setattr(making, "summary_of", summary_of)
+        raise UnavailableError("The database cannot be reached.")
+
+    monkeypatch.setattr(making, "summary_of", interrupted_once)
+    assert_as_in_one_process(database, planned(database))
 
 
 def test_the_rows_of_a_plan_that_failed_are_tidied_away(database, monkeypatch):

@@ -41,6 +41,7 @@ from wearwise.features.plans.publishing import ToPublish
 from wearwise.features.plans.tables import PartitionGroup, PlanForecast
 from wearwise.features.records import service as records
 from wearwise.infra.queue import deleting
+from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job
 from wearwise.infra.queue.steps import Step, Steps
 from wearwise.infra.storage.base import Base
@@ -150,6 +151,8 @@ class _Leader:
     def _delete_what_an_earlier_attempt_left(self) -> None:
         while True:
             with self._job.writing() as session:
+                # After an outage of the database, its parts could still be writing rows.
+                runs.drop_parts(session, self._job.run_id)
                 if deleting.delete_some_rows(session, self._job.run_id):
                     return
 
@@ -242,7 +245,7 @@ class _Leader:
             order = publishing.order_of_rank(session, assessed, sizes)
         standing = standing_of(joined_columns(figures), order, draws)
         del figures, draws
-        inputs = publishing.in_steps(self._job, assessed, sizes, order, standing, has_wear=any(wear))
+        inputs = publishing.in_steps(self._job.run_id, assessed, sizes, order, standing, has_wear=any(wear))
         self._steps.do(publish, inputs, self._progress("publish"))
         return [*chain(*reports)], [*chain(*efforts)], standing._replace(columns={})
 

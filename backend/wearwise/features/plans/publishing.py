@@ -1,5 +1,6 @@
 """Ranking the partitions' rows, and copying them into a plan. Nobody reads a plan before its run has succeeded."""
 
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -22,7 +23,6 @@ from sqlalchemy import (
 from sqlalchemy.orm import Session
 
 from wearwise.features.plans.tables import PartitionGroup, PartitionPosition, PlanGroup, PlanPosition, PlanWear
-from wearwise.infra.queue.job import Job
 from wearwise.infra.queue.steps import Done, Step
 from wearwise.infra.storage.bulk import among, insertion_by_column
 from wearwise.infra.storage.database import Database, is_postgres
@@ -50,8 +50,8 @@ class ToPublish(NamedTuple):
     """A range of ranks, and the groups of some partitions."""
 
     plan: str
-    attempt: str
-    """Each begins afresh."""
+    token: str
+    """New each time that the plan is begun, as its earlier rows are then deleted."""
     ranks: Columns
     remarks: list[str | None]
     partitions: list[int]
@@ -70,10 +70,10 @@ def order_of_rank(session: Session, partitions: Sequence[int], sizes: Sequence[i
 
 
 def in_steps(
-    job: Job, partitions: Sequence[int], sizes: Sequence[int], order: Ints, standing: Standing, *, has_wear: bool
+    plan: str, partitions: Sequence[int], sizes: Sequence[int], order: Ints, standing: Standing, *, has_wear: bool
 ) -> Iterator[ToPublish]:
     """All that there is to publish."""
-    ends = np.cumsum(sizes)
+    token, ends = uuid.uuid4().hex, np.cumsum(sizes)
     count = max(-(len(order) // -_RANKS_IN_A_STEP), -(len(partitions) // -_PARTITIONS_IN_A_STEP))
     for ranks, own in zip(np.array_split(np.arange(len(order)), count), np.array_split(partitions, count), strict=True):
         which = np.searchsorted(ends, order[ranks], side="right")
@@ -81,7 +81,7 @@ def in_steps(
         columns |= {"step": np.take(partitions, which), "place": order[ranks] - (ends - sizes)[which]}
         used, columns["remark"] = np.unique(columns["remark"], return_inverse=True)
         remarks = [standing.remarks[number] for number in used.tolist()]
-        yield ToPublish(job.run_id, job.attempt.token, columns, remarks, own.tolist(), has_wear)
+        yield ToPublish(plan, token, columns, remarks, own.tolist(), has_wear)
 
 
 def step_that_also(copy: Callable[[Session, str], None]) -> Step[ToPublish, bool]:
