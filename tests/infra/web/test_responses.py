@@ -103,10 +103,10 @@ def test_allow_names_every_method_of_the_path(server, api, method, path, allowed
     assert (response.status_code, response.headers.get("allow")) == (405, allowed)
 
 
-def test_reads_begin_two_at_a_time_while_changes_come_in_but_slow_ones_stop_counting(monkeypatch):
-    monkeypatch.setattr(pacing, "_SECONDS_AFTER_A_WRITE", 1000)
+def test_reads_begin_one_at_a_time_while_changes_queue_up_but_slow_ones_stop_counting(monkeypatch):
+    monkeypatch.setattr(pacing, "_SECONDS_AFTER_A_CROWD", 1000)
 
-    async def most_at_once(*, after_a_write, headers=(), seconds_counted=1000):
+    async def most_at_once(*, writes, headers=(), seconds_counted=1000):
         monkeypatch.setattr(pacing, "_SECONDS_COUNTED", seconds_counted)
         inside, counts = set(), []
 
@@ -118,16 +118,16 @@ def test_reads_begin_two_at_a_time_while_changes_come_in_but_slow_ones_stop_coun
             inside.remove(id(scope))
 
         pacer, scope = pacing.ReadPacer(app), {"type": "http", "path": "/api/v1/assets", "headers": headers}
-        if after_a_write:
-            await pacer(scope | {"method": "POST"}, None, None)
+        await asyncio.gather(*(pacer(scope | {"method": "POST", "headers": ()}, None, None) for _ in range(writes)))
+        counts.clear()
         await asyncio.gather(*(pacer(scope | {"method": "GET"}, None, None) for _ in range(6)))
         return max(counts)
 
     cases = [
-        {"after_a_write": True},
-        {"after_a_write": False},
-        {"after_a_write": True, "headers": [(b"prefer", b"wait=5")]},
-        {"after_a_write": True, "seconds_counted": 0},
+        {"writes": 3},
+        {"writes": 2},
+        {"writes": 3, "headers": [(b"prefer", b"wait=5")]},
+        {"writes": 3, "seconds_counted": 0},
     ]
     with ThreadPoolExecutor(1) as apart:  # The browser tests keep a loop running on the main thread.
-        assert [apart.submit(asyncio.run, most_at_once(**case)).result() for case in cases] == [2, 6, 6, 6]
+        assert [apart.submit(asyncio.run, most_at_once(**case)).result() for case in cases] == [1, 6, 6, 6]
