@@ -79,8 +79,10 @@ def status_of(api: Api, run: dict[str, Any]) -> str:
 
 
 def wait_for(api: Api, run: dict[str, Any]) -> None:
+    """It asks less and less often, as each request takes processor time from the run."""
+    started = time.monotonic()
     while status_of(api, run) != "succeeded":
-        time.sleep(0.1)
+        time.sleep(min(0.05 + (time.monotonic() - started) / 100, 1))
 
 
 def upload(api: Api, kind: str, file: Path) -> int:

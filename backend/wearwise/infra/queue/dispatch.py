@@ -10,7 +10,7 @@ from wearwise.infra.queue.ticker import Ticker
 from wearwise.infra.storage.database import Database
 
 _POLL_SECONDS = 0.25
-_RESEND_SECONDS = 1.0
+_RESEND_SECONDS, _RESEND_PART_SECONDS = 1.0, 10.0
 _UNHEARD_SECONDS = 5.0
 _RUNS_AT_ONCE = 16
 
@@ -44,14 +44,21 @@ class Dispatcher:
 
     def _tick(self) -> None:
         with self._database.reading() as session:
-            waiting = [run.id for run in service.waiting(session, _RUNS_AT_ONCE)]
+            runs = service.waiting(session, _RUNS_AT_ONCE)
+        waiting = [run.id for run in runs]
+        # A part mostly waits because every worker is busy, and nothing is lost if it is never begun.
+        parts = {run.id for run in runs if run.kind == "part"}
         self._sent = {run_id: at for run_id, at in self._sent.items() if run_id in waiting}
-        overdue = time.monotonic() - _RESEND_SECONDS
+        overdue = {
+            run_id
+            for run_id, at in self._sent.items()
+            if time.monotonic() - at > (_RESEND_PART_SECONDS if run_id in parts else _RESEND_SECONDS)
+        }
         try:
             # While ids are still queued, no worker is listening, and more of them would only pile up.
-            is_drained = any(at < overdue for at in self._sent.values()) and not self._queue.length()
+            is_drained = bool(overdue) and not self._queue.length()
             for run_id in waiting:
-                if run_id not in self._sent or (is_drained and self._sent[run_id] < overdue):
+                if run_id not in self._sent or (is_drained and run_id in overdue):
                     self._queue.send(run_id)
                     self._sent[run_id] = time.monotonic()
         except UnavailableError:
@@ -61,5 +68,5 @@ class Dispatcher:
             raise
         # After a failover, the broker may take runs while the workers still listen to its predecessor.
         for run_id, at in self._sent.items():
-            if self._fallback and at < time.monotonic() - _UNHEARD_SECONDS:
+            if self._fallback and run_id not in parts and at < time.monotonic() - _UNHEARD_SECONDS:
                 self._fallback(run_id)

@@ -8,6 +8,7 @@ idle workers take steps from the front. It does whatever they leave or lose, so 
 import hashlib
 import logging
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -32,7 +33,6 @@ from wearwise.infra.storage.database import Database, shared_now, take_turn
 _Input = TypeVar("_Input")
 _Result = TypeVar("_Result")
 
-_MOST_PARTS_ON_OFFER = 32
 _SECONDS_BETWEEN_LOOKS = 0.02
 _STEPS_AT_ONCE, _STEPS_ENTERED_AT_ONCE = 16, 128
 _log = logging.getLogger(__name__)
@@ -61,6 +61,7 @@ class Steps:
 
     def __init__(self, job: Job) -> None:
         self._job = job
+        self._most_helpers = 1
 
     def do(
         self,
@@ -83,11 +84,13 @@ class Steps:
         def look(own: int = 0) -> _Left:
             with self._job.database.reading() as session:
                 left = _left_of(session, self._job, ids)
-                parts = set(session.scalars(select(Run.status).filter_by(parent_id=self._job.run_id).distinct()))
+                parts = Counter(session.scalars(select(Run.status).filter_by(parent_id=self._job.run_id)))
             counts.append(left.undone)
             progress(1 - left.undone / max(len(ids), 1))
-            if left.free - own > 1 and not alone and not parts & {"queued", "failed"}:
-                self._offer(step.name, ids, min(left.free - own - 1, _MOST_PARTS_ON_OFFER))
+            self._most_helpers = max(self._most_helpers, parts["running"])
+            if left.free - own > 1 and not (alone or parts["queued"] or parts["failed"]):
+                # The offer doubles for as long as it is all taken up. Parts that wait keep every worker's thread busy.
+                self._offer(step.name, ids, min(left.free - own - 1, self._most_helpers + 1))
             return left
 
         def goes_on() -> bool:
