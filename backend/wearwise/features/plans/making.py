@@ -13,6 +13,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic_core import from_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -36,6 +37,7 @@ from wearwise.features.plans.partitions import (
     ToProject,
     ToSample,
     ToSimulate,
+    forget_fits,
 )
 from wearwise.features.plans.publishing import ToPublish
 from wearwise.features.plans.tables import PartitionGroup, PlanForecast
@@ -112,6 +114,11 @@ class _Fleet(NamedTuple):
     partitions: list[Partition]
     notices: list[Notice]
 
+    @property
+    def positions(self) -> int:
+        """Those in service."""
+        return sum(group.running for group in self.groups)
+
     def by_partition(self, numbers: Sequence[int]) -> list[tuple[Partition, list[int]]]:
         """The partitions that these groups are in, each with those of its own."""
         firsts, found = [partition.first for partition in self.partitions], defaultdict(list)
@@ -139,14 +146,15 @@ class _Leader:
         priors = self._pool_priors(fleet)
         credits, on_systems = self._credit_redundancy(fleet, priors, systems)
         assessed = self._assess(fleet, priors, credits)
-        reports, efforts, standing = self._rank_and_publish(assessed, publish)
+        forget_fits()
+        reports, efforts, standing = self._rank_and_publish(assessed, fleet.positions, publish)
         on_forecast = self._forecast(assessed, efforts, fleet.facts.as_of)
 
         notices = [*fleet.notices, *on_systems, *on_forecast]
         summary = summary_of(self._request, fleet.facts.as_of, notices, reports, standing).model_dump(mode="json")
         with self._job.database.reading() as session:
             summary["groups"] = _plans_of_groups(session, assessed)
-        return MadePlan(summary, sum(group.running for group in fleet.groups), version)
+        return MadePlan(summary, fleet.positions, version)
 
     def _delete_what_an_earlier_attempt_left(self) -> None:
         while True:
@@ -229,7 +237,7 @@ class _Leader:
 
     def _assess(self, fleet: _Fleet, priors: FleetPriors, credits: Mapping[str, RedundancyCredit]) -> list[int]:
         """The ids of the partitions' steps."""
-        draws = draws_for(sum(group.running for group in fleet.groups))
+        draws = draws_for(fleet.positions)
         inputs = []
         for partition in fleet.partitions:
             own = {asset: credits[asset] for asset in fleet.members_of(partition.numbers) if asset in credits}
@@ -237,17 +245,27 @@ class _Leader:
         return self._do(ASSESS, inputs)
 
     def _rank_and_publish(
-        self, assessed: list[int], publish: Step[ToPublish, bool]
+        self, assessed: list[int], positions: int, publish: Step[ToPublish, bool]
     ) -> tuple[list[GroupReport], list[Effort], Standing]:
-        reports, efforts, figures, draws, wear = zip(*self._steps.results(ASSESS, assessed), strict=True)
-        sizes = [len(own["group"]) for own in figures]
+        """It holds what it needs of all the positions only once, as that is most of a large plan's memory."""
+        reports, efforts, figures, has_wear = [], [], [], False
+        draws, filled = np.empty((draws_for(positions), positions), np.float32), 0
+        for part in self._steps.results(ASSESS, assessed):
+            reports += part.reports
+            efforts += part.efforts
+            figures.append({name: values.copy() for name, values in part.figures.items()})
+            has_wear |= part.has_wear
+            draws[:, filled : filled + part.draws.shape[1]] = part.draws
+            filled += part.draws.shape[1]
+        sizes, joined = [len(own["group"]) for own in figures], joined_columns(figures)
+        del figures
         with self._job.database.reading() as session:
             order = publishing.order_of_rank(session, assessed, sizes)
-        standing = standing_of(joined_columns(figures), order, draws)
-        del figures, draws
-        inputs = publishing.in_steps(self._job.run_id, assessed, sizes, order, standing, has_wear=any(wear))
+        standing = standing_of(joined, order, draws[:, :filled])
+        del joined, draws
+        inputs = publishing.in_steps(self._job.run_id, assessed, sizes, order, standing, has_wear=has_wear)
         self._steps.do(publish, inputs, self._progress("publish"))
-        return [*chain(*reports)], [*chain(*efforts)], standing._replace(columns={})
+        return reports, efforts, standing._replace(columns={})
 
     def _forecast(self, assessed: Sequence[int], efforts: Sequence[Effort], as_of: date) -> list[Notice]:
         """Stores the forecast over the plan's horizon, or says why there is none."""

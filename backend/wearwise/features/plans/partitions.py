@@ -56,6 +56,11 @@ _fits: OrderedDict[tuple[bytes, int], FittedGroup] = OrderedDict()
 _groupings = Cache[Grouping](most=1)
 
 
+def forget_fits() -> None:
+    """Frees those that other workers turned out to need."""
+    _fits.clear()
+
+
 class Section(NamedTuple):
     """The records of some whole classes."""
 

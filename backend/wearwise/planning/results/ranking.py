@@ -44,7 +44,7 @@ class Ranking(NamedTuple):
 
 
 def rank(groups: Sequence[Columns], draws: Sequence[Floats]) -> Ranking:
-    """The ranking of a fleet that is all at hand. See `standing_of` for the `draws`."""
+    """The ranking of a fleet that is all at hand. `draws` has those of each group with a forecast."""
     positions = joined_columns(groups)
     order = np.arange(len(positions["asset"]))
     for key in reversed(RANKED_BY):
@@ -53,7 +53,7 @@ def rank(groups: Sequence[Columns], draws: Sequence[Floats]) -> Ranking:
             order = order[sorted(range(len(values)), key=values.tolist().__getitem__)]
         else:
             order = order[np.argsort(-values if key.startswith("-") else values, kind="stable")]
-    standing = standing_of(figures_of(positions), order, draws)
+    standing = standing_of(figures_of(positions), order, np.concatenate(draws, axis=1) if draws else np.empty((0, 0)))
     columns = {name: values[order] for name, values in positions.items()} | standing.columns
     remarks = texts(standing.remarks)[columns.pop("remark")]
     columns["why"] = texts(
@@ -70,11 +70,11 @@ def figures_of(positions: Columns) -> Columns:
     }
 
 
-def standing_of(figures: Columns, order: Ints, draws: Sequence[Floats]) -> Standing:
+def standing_of(figures: Columns, order: Ints, draws: Floats) -> Standing:
     """From the `figures_of` all positions, group after group, and their `order` by `RANKED_BY`.
 
-    `draws` have a row for each parameter draw and, between them, a column for each position with a forecast. The others
-    come last, and play no part in the ranking's stability.
+    `draws`, which is overwritten, has a row for each parameter draw and a column for each position with a forecast.
+    The others come last, and play no part in the ranking's stability.
     """
     has_forecast = ~np.isnan(figures["expected_failures"])
     remark, remarks = _remarks(figures)

@@ -1,7 +1,6 @@
 """How far the ranking could move, given the uncertainty in the failure models' parameters."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,12 +19,12 @@ def draws_for(positions: int) -> int:
     return int(np.clip(_MOST_VALUES_DRAWN // max(positions, 1), FEWEST_DRAWS, _MOST_DRAWS))
 
 
-def judge_stability(positions: Columns, draws: Sequence[Floats], columns: Ints, with_risk: int) -> Stability | None:
+def judge_stability(positions: Columns, draws: Floats, columns: Ints, with_risk: int) -> Stability | None:
     """Ranks again under each parameter draw, and gives the share of the top tenth that is expected to stay in it.
 
     Also adds to `positions` the 90% range of each one's rank, and its probability of being in the top tenth. `draws`
-    have a row for each draw, and lie side by side. `columns` gives, in order of rank, that of each position with a
-    forecast. The first so many of them have a risk.
+    has a row for each draw, in single precision, and is overwritten. `columns` gives, in order of rank, that of each
+    position with a forecast. The first so many of them have a risk.
     """
     for name in ("rank_best", "rank_worst", "chance_in_top_tenth"):
         positions[name] = np.full(len(positions["rank"]), np.nan)
@@ -33,9 +32,9 @@ def judge_stability(positions: Columns, draws: Sequence[Floats], columns: Ints, 
     if with_forecast < 2:
         return None
     stated_rank = positions["rank"][:with_forecast].astype(np.int32)
-    drawn_ranks = np.empty((len(draws[0]), with_forecast), dtype=np.int32)
-    for number, ranks in enumerate(drawn_ranks):
-        values = np.concatenate([part[number] for part in draws]).take(columns)
+    drawn_ranks = draws.view(np.int32)
+    for drawn, ranks in zip(draws, drawn_ranks, strict=True):
+        values = drawn.take(columns)
         # Positions with no costs have no risk. They follow the others in every draw, and are ranked among themselves.
         for part in (slice(with_risk), slice(with_risk, with_forecast)):
             ranks[part][_descending_order(values[part])] = stated_rank[part]
