@@ -4,6 +4,7 @@ The reader states the type, and the bytes are checked against it. So unlike a pi
 """
 
 import json
+import math
 from functools import cache
 from typing import Any, TypeVar
 
@@ -15,7 +16,6 @@ _Value = TypeVar("_Value")
 
 # No stored text has a NUL, so no name of the user's can pass for this key.
 _ARRAY = "\0"
-_ALIGNMENT = 8
 
 
 def encode(value: object) -> bytes:
@@ -29,22 +29,22 @@ def encode(value: object) -> bytes:
             raise TypeError(f"{type(unknown).__name__} cannot be encoded")
         place = {_ARRAY: [unknown.dtype.str, unknown.shape, len(arrays)]}
         arrays.extend(unknown.tobytes())
-        arrays.extend(bytes(-len(arrays) % _ALIGNMENT))
         return place
 
     text = to_json(value, fallback=plain, inf_nan_mode="constants")
-    return b"".join([text, b" " * (-(len(text) + 1) % _ALIGNMENT), b"\n", arrays])
+    return b"".join([text, b"\n", arrays])
 
 
 def decode(of_type: type[_Value], encoded: bytes) -> _Value:
-    """The value that was encoded. Its arrays are read-only views of the bytes."""
+    """The value that was encoded."""
     end = encoded.index(b"\n")
 
     def restored(fields: dict[str, Any]) -> Any:
         if _ARRAY not in fields:
             return fields
         dtype, shape, offset = fields[_ARRAY]
-        return np.frombuffer(encoded, dtype, int(np.prod(shape)), end + 1 + offset).reshape(shape)
+        # A copy, or one small array would keep all the bytes in memory.
+        return np.frombuffer(encoded, dtype, math.prod(shape), end + 1 + offset).reshape(shape).copy()
 
     (value,) = _adapter(of_type).validate_python([json.loads(encoded[:end], object_hook=restored)])  # type: ignore[arg-type]
     return value  # type: ignore[no-any-return]

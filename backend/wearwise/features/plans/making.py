@@ -253,7 +253,7 @@ class _Leader:
         for part in self._steps.results(ASSESS, assessed):
             reports += part.reports
             efforts += part.efforts
-            figures.append({name: values.copy() for name, values in part.figures.items()})
+            figures.append(part.figures)
             has_wear |= part.has_wear
             draws[:, filled : filled + part.draws.shape[1]] = part.draws
             filled += part.draws.shape[1]

@@ -12,12 +12,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.orm import Session
 
+from wearwise.common.batches import in_batches
 from wearwise.common.collector import collecting_seldom
 from wearwise.common.edition import edition
 from wearwise.common.encoding import decode, encode
@@ -34,7 +34,7 @@ _Input = TypeVar("_Input")
 _Result = TypeVar("_Result")
 
 _SECONDS_BETWEEN_LOOKS = 0.02
-_STEPS_AT_ONCE, _STEPS_ENTERED_AT_ONCE = 16, 128
+_STEPS_AT_ONCE, _STEPS_ENTERED_AT_ONCE, _BYTES_AT_ONCE = 16, 500, 8 << 20
 _log = logging.getLogger(__name__)
 
 
@@ -76,8 +76,8 @@ class Steps:
 
         This process works by `here`, if that is given. `alone` asks for no help.
         """
-        started, ids, inputs = time.monotonic(), [], iter(inputs)
-        while encoded := [encode(own) for own in islice(inputs, _STEPS_ENTERED_AT_ONCE)]:
+        started, ids = time.monotonic(), []
+        for encoded in in_batches(map(encode, inputs), len, most=_STEPS_ENTERED_AT_ONCE, most_size=_BYTES_AT_ONCE):
             ids += self._enter(step.name, [_key(step.name, own) for own in encoded], encoded)
         counts: list[int] = []
 
