@@ -7,11 +7,11 @@ import sys
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from wearwise.infra.queue.parcels import pack, unpack
 
 from tests.support.lifetimes import EVERY_FAMILY, build, exponential, peer_survival, weibull
 from tests.support.systems import constant, described, gate, solved, system
 from wearwise import InputError, solve
+from wearwise.features.worksheets.freezing import pack, unpack
 from wearwise.methods.systems.examples import EXAMPLES
 from wearwise.specs.lifetimes.values import LIFETIME
 

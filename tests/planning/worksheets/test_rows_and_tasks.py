@@ -7,7 +7,7 @@ import pytest
 from tests.support.worksheets import SEAL, WORN_AND_RANDOM, edited, flags, scope_of, seals
 from wearwise.common.errors import InputError
 from wearwise.domain.records import TaskRow
-from wearwise.infra.queue.parcels import pack, unpack
+from wearwise.features.worksheets.freezing import pack, unpack
 from wearwise.planning.worksheets.assessment import as_approved, assess
 from wearwise.planning.worksheets.contradictions import contradictions
 from wearwise.planning.worksheets.prefill import prefill, unlisted_modes
