@@ -169,7 +169,7 @@ def test_the_result_feeds_the_policies_and_is_a_part_of_a_larger_system():
     assert twins["at"][0]["unreliability"] == pytest.approx(result["at"][0]["unreliability"] ** 2)
 
 
-def test_a_system_that_has_been_built_still_goes_in_a_parcel():
+def test_a_system_that_has_been_built_can_still_be_stored_as_evidence():
     value = LIFETIME.validate_python(system(gate("series", "a"), a=ONE))
     value.build()
     assert unpack(pack(value)) == value

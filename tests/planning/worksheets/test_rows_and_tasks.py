@@ -46,8 +46,8 @@ def test_a_mode_that_has_turned_up_since_is_unlisted_under_a_key_of_its_own():
 
 def test_the_evidence_gives_the_same_after_passing_between_workers():
     scope = scope_of(seals())
-    rows, parcel = prefill(scope), pack(scope)
-    assert assess(unpack(parcel), rows) == assess(scope, rows) == assess(unpack(pack(scope)), rows)
+    rows, packed = prefill(scope), pack(scope)
+    assert assess(unpack(packed), rows) == assess(scope, rows) == assess(unpack(pack(scope)), rows)
 
 
 def test_an_unknown_asset_is_refused():

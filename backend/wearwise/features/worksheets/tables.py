@@ -30,7 +30,7 @@ class Worksheet(Base):
     changed_at: Mapped[datetime] = mapped_column(default=now)
     retired_at: Mapped[datetime | None]
     evidence: Mapped[bytes] = mapped_column(deferred=True)
-    """Its `ScopeRecords`, as a parcel."""
+    """Its `ScopeRecords`, as `freezing` packs them."""
     evidence_id: Mapped[str]
     """A hash of the evidence, by which it is cached."""
     as_of: Mapped[date]
