@@ -31,7 +31,7 @@ OPEN = {
 
 
 def role_for(method, path):
-    if path.startswith(("/api/v1/webhooks", "/api/v1/deliveries/")):
+    if path.startswith(("/api/v1/webhooks", "/api/v1/deliveries/", "/api/v1/retention")):
         return "admin"
     if path.startswith(("/api/v1/subscriptions", "/api/v1/calendar-addresses")):
         return "viewer"

@@ -46,6 +46,7 @@ from wearwise.infra.queue import deleting
 from wearwise.infra.queue import service as runs
 from wearwise.infra.queue.job import Job
 from wearwise.infra.queue.steps import Step, Steps
+from wearwise.infra.queue.tables import Run
 from wearwise.infra.storage.base import Base
 from wearwise.infra.storage.bulk import Encoded, among, insertion_by_column
 from wearwise.planning.consequences.redundancy import as_planned, bare_members, failure_rates, redundancy_credits
@@ -161,7 +162,8 @@ class _Leader:
             with self._job.writing() as session:
                 # After an outage of the database, its parts could still be writing rows.
                 runs.drop_parts(session, self._job.run_id)
-                if deleting.delete_some_rows(session, self._job.run_id):
+                has_rows = session.scalar(select(Run.id).where(Run.id == self._job.run_id, deleting.has_rows()))
+                if not has_rows or deleting.delete_some_rows(session, self._job.run_id):
                     return
 
     def _group(self, snapshot: extracts.Snapshot, systems: Sequence[SystemRow]) -> _Fleet:
