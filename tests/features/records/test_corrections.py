@@ -160,22 +160,25 @@ def test_the_quality_check_proposes_a_window_and_shows_how_the_advice_would_chan
     assert change["advice_before"]["action"] != change["advice_after"]["action"] == "renew"
 
 
-def test_a_plan_that_reads_during_an_undo_is_not_current(database):
+def test_a_plan_that_reads_during_an_undo_is_not_current(database, monkeypatch):
     stored(database, ORDERS)
     later = stored(database, ORDERS + "3,P,2024-06-01,failure,5\n")
     with database.writing() as session:
         run = plans.submit(session, PlanRequest(), by="")
         attempt = runs.claim(session, run.id)
 
-    def during_undo(job):
-        # Its progress is a write of its own, which SQLite would keep waiting.
-        job.progress = lambda _: None
+    version_of = records.version_of
+
+    def during_undo(session):
+        """The plan's first read, which settles what it sees of the records."""
+        monkeypatch.undo()
         with database.writing() as undoing:
             imports.undo(undoing, later)
             undoing.flush()
-            return HANDLERS["plan"](job)
+            return version_of(session)
 
-    carry_out(database, attempt, {"plan": during_undo})
+    monkeypatch.setattr(records, "version_of", during_undo)
+    carry_out(database, attempt, HANDLERS)
     with database.reading() as session:
         made = plans.made(session, run.id)
         assert (made.result["groups"][0]["failures"], records.have_changed_since(session, made)) == (3, True)
